@@ -35,8 +35,8 @@ def _write_picture(picture: Picture, folder: Path) -> dict[str, str | int]:
         if picture.source:
             stamp(figure, picture.source)
         figure.savefig(png, format="png")
-        # The layout that the PNG found serves the PDF too, and is most of the cost.
-        figure.set_layout_engine("none")
+        # The layout that the PNG found serves the PDF too. Any engine, even "none", would draw it twice.
+        figure.set_layout_engine(None)
         with replacing(folder / f"{picture.name}.pdf") as temporary:
             figure.savefig(temporary, format="pdf", metadata={"CreationDate": None})
     with replacing(folder / f"{picture.name}.png") as temporary:
