@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from bcibench.report.compare import compare
 from bcibench.report.comparison import methods_of_run
-from bcibench.report.write import Report, write_report
+from bcibench.report.write import Report, load_plotting, write_report
 from bcibench.results.folder import RunResult
 
 if TYPE_CHECKING:
@@ -32,13 +32,14 @@ def run(*overrides: str, config_dirs: Sequence[str | Path] = (), config: str | P
 def carry_out(request: "Request", progress: "Progress") -> tuple[RunResult, Report]:
     from bcibench.runner.run import run_jobs
 
-    result, config = run_jobs(request.jobs, request.settings, progress), request.jobs[0].config
+    settings, config = request.settings, request.jobs[0].config
+    result = run_jobs(request.jobs, settings, progress, chores=[load_plotting] * settings.figures)
     return result, write_report(
         methods_of_run(result),
         result.folder,
         metric=config["metric"],
         correction=config["correction"],
-        figures=request.settings.figures,
+        figures=settings.figures,
         notes=result.notes,
         failures=result.failures.items(),
     )

@@ -1,7 +1,9 @@
 """The report of a run, or of a comparison of runs."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields, replace
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -72,6 +74,13 @@ def write_report(
     write_csv(folder / "posthoc.csv", report.posthoc)
     write_page(page, folder)
     return report
+
+
+def load_plotting() -> None:
+    """Import ahead what the figures need. If that fails, it fails again in the report, once the results are safe."""
+    with suppress(Exception):
+        for name in ("bcibench.report.figures", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"):
+            import_module(name)
 
 
 def cautions(methods: Sequence[Method]) -> list[str]:

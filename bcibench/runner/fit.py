@@ -1,30 +1,18 @@
 """Carrying out one unit: the search, the final fit, the predictions."""
 
 import math
-from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
 
-from bcibench.core.errors import CannotFit, note, require
+from bcibench.core.errors import note, require
 from bcibench.core.estimators import call, predict_with_scores
 from bcibench.core.grid import Fold, best
 from bcibench.results.cache import Cache, Entry
 from bcibench.runner.examples import Examples
-from bcibench.runner.subjects import prepared_frames
 from bcibench.runner.unit import Unit
 from bcibench.validation.search import joint_search, params_of
-
-
-def prepare_units(units: Sequence[Unit], cache: Cache) -> None:
-    """Fill the cache with what one subject's units share, so that no two workers compute it."""
-    for unit in units:
-        for steps in unit.feature_steps():
-            # The search skips and counts such a candidate.
-            with suppress(CannotFit):
-                prepared_frames(unit.subjects[0], unit.framing.spans, steps, cache)
 
 
 def fit_unit(unit: Unit, cache: Cache) -> Entry:

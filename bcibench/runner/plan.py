@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.base import clone
@@ -44,6 +44,27 @@ class MethodPlan:
         return [each.unit for each in self.planned]
 
 
+class Adapted(NamedTuple):
+    feature: Any
+    classifier: Any
+    aggregate: Aggregate
+    framing: Framing
+    timed: bool
+    """Whether the protocol sets the frames, and scores them over trial time."""
+
+
+def adapted_to(job: Job, info: TrialInfo) -> Adapted:
+    """The job's method for trials of this rate, length and montage."""
+    facts = {"sfreq": info.sfreq, "tmin": info.tmin, "ch_names": info.ch_names}
+    feature, classifier, aggregate = (
+        _informed(estimator, facts | {"random_state": derive_seed(job.seed, "estimators")})
+        for estimator in (job.feature, job.classifier, job.aggregate)
+    )
+    prescribed = job.protocol.framing(info)
+    framing = prescribed or aggregate.framing(info.n_times)
+    return Adapted(feature, classifier, aggregate, framing, timed=prescribed is not None)
+
+
 def plan_method(job: Job, subjects: Sequence[Subject], known: dict[str, list[Planned]] | None = None) -> MethodPlan:
     """``known`` lets the jobs of a sweep share their splits, which saves most of the time and memory."""
     classes = job.dataset.class_names or tuple(natural_order({y for s in subjects for y in in_order(s.info.y)}))
@@ -78,14 +99,8 @@ def _check_poolable(subjects: Sequence[Subject]) -> None:
 def _plan_pool(
     job: Job, pool: tuple[Subject, ...], classes: tuple[str, ...], known: dict[str, list[Planned]]
 ) -> list[Planned]:
-    protocol, first = job.protocol, pool[0].info
-    facts = {"sfreq": first.sfreq, "tmin": first.tmin, "ch_names": first.ch_names}
-    feature, classifier, aggregate = (
-        _informed(estimator, facts | {"random_state": derive_seed(job.seed, "estimators")})
-        for estimator in (job.feature, job.classifier, job.aggregate)
-    )
-    prescribed = protocol.framing(first)
-    framing: Framing = prescribed or aggregate.framing(first.n_times)
+    protocol = job.protocol
+    feature, classifier, aggregate, framing, timed = adapted_to(job, pool[0].info)
     frames_as_trials = "frame_split" in protocol.leaks
     method = {
         "feature": feature,
@@ -128,7 +143,7 @@ def _plan_pool(
         )
         names = np.full(len(split.test), split.name) if split.parts is None else split.parts
         names = names[np.isin(split.test, final.test)]
-        planned.append(Planned(unit, info[final.test], names, aggregate, timed=prescribed is not None))
+        planned.append(Planned(unit, info[final.test], names, aggregate, timed))
     known[key] = planned
     return planned
 

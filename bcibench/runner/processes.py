@@ -5,18 +5,17 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from contextlib import suppress
+from typing import Any
 
 import psutil
 from joblib.externals.loky import ProcessPoolExecutor
 from joblib.externals.loky.process_executor import BrokenProcessPool, TerminatedWorkerError
 
+from bcibench.runner import children
 from bcibench.runner.batch import Batch, Outcome, WorkerDied
 from bcibench.runner.memory import WORKER_BYTES, count_workers, memory_budget
-
-_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS")
 
 
 class Processes:
@@ -47,12 +46,7 @@ class Processes:
             except BrokenProcessPool:
                 self._end(executor)
         else:
-            with _quiet_children():
-                executor = ProcessPoolExecutor(
-                    1, initializer=_follow, initargs=(os.getpid(),), env=dict.fromkeys(_THREADS, "1")
-                )
-                self._all.append(executor)
-                future = executor.submit(batch.run)
+            executor, future = self._start(batch)
         self._busy[future] = executor, n_bytes
         return future
 
@@ -67,26 +61,24 @@ class Processes:
         for executor in list(self._all):
             self._end(executor)
 
+    def _start(self, batch: Batch) -> tuple[ProcessPoolExecutor, Future[list[Outcome]]]:
+        def start(**way: Any) -> tuple[ProcessPoolExecutor, Future[list[Outcome]]]:
+            executor = ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), **way)
+            future = executor.submit(batch.run)
+            self._all.append(executor)
+            return executor, future
+
+        if children.template is not None:
+            try:
+                return start(context=children.template)
+            except (OSError, EOFError):
+                children.template = None
+        with children.quiet_children():
+            return start(env=children.ONE_THREAD)
+
     def _end(self, executor: ProcessPoolExecutor) -> None:
         self._all.remove(executor)
         executor.shutdown(kill_workers=True)
-
-
-@contextmanager
-def _quiet_children() -> Iterator[None]:
-    """Processes started in this block leave Ctrl-C to the main one, and tidy up after a killed run in silence."""
-    before, handler = os.environ.get("PYTHONWARNINGS"), None
-    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, [before, "ignore:resource_tracker"]))
-    if threading.current_thread() is threading.main_thread():
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        del os.environ["PYTHONWARNINGS"]
-        if before is not None:
-            os.environ["PYTHONWARNINGS"] = before
-        if handler is not None:
-            signal.signal(signal.SIGINT, handler)
 
 
 def _follow(pid: int) -> None:

@@ -2,7 +2,7 @@
 
 import platform
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -29,11 +29,21 @@ from bcibench.runner.plan import MethodPlan
 from bcibench.runner.session import Session, open_session
 
 
-def run_jobs(jobs: Sequence[Job], settings: Settings, progress: Progress = no_progress) -> RunResult:
-    """Run the jobs into one folder, or resume them there. A method that fails is named in ``failures``."""
+def run_jobs(
+    jobs: Sequence[Job],
+    settings: Settings,
+    progress: Progress = no_progress,
+    *,
+    chores: Sequence[Callable[[], None]] = (),
+) -> RunResult:
+    """Run the jobs into one folder, or resume them there. A method that fails is named in ``failures``.
+
+    ``chores`` are called only if a core falls free, to take work off what the caller does afterwards.
+    """
     if settings.output is not None:
         claim.holds_a_run(settings.output)
     with open_session(settings, progress) as session:
+        session.chores += chores
         plans = session.plan(jobs)
         identity = _identity(plans)
         folder = claim.choose_folder(settings.output, fingerprint=identity["fingerprint"], label=_label(jobs))

@@ -1,10 +1,12 @@
 """The cache and workers of one run, and the stages that it takes through them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache as once
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -16,10 +18,11 @@ from bcibench.results.digest import digest
 from bcibench.results.entry import Entry, read_entry, write_entry
 from bcibench.results.sources import look_again
 from bcibench.runner.batch import Outcome, Work
-from bcibench.runner.fit import fit_unit, prepare_units
+from bcibench.runner.fit import fit_unit
 from bcibench.runner.job import Job, Progress, Settings
 from bcibench.runner.plan import MethodPlan, Planned, plan_method
 from bcibench.runner.processes import Processes
+from bcibench.runner.shared import by_subject, prepare, shared_by_jobs, shared_by_units
 from bcibench.runner.subjects import Located, Source, Subject, describe, locate, subject_from
 from bcibench.runner.unit import Unit
 from bcibench.runner.workers import Pool, Workers
@@ -33,6 +36,9 @@ class Session:
     workers: Workers
     progress: Progress
     notes: list[str] = field(default_factory=list)
+    chores: list[Callable[[], None]] = field(default_factory=list)
+    """Work that this process will need later, and does as soon as a core is free."""
+    _begun: set[str] = field(default_factory=set)
 
     def plan(self, jobs: Sequence[Job]) -> list[MethodPlan]:
         """Read and check every subject of every job, and divide the work into units."""
@@ -41,7 +47,7 @@ class Session:
             distinct = dict(zip(keys, jobs, strict=True))
             names = {key: dataset.open() for key, dataset in {k[0]: j.dataset for k, j in distinct.items()}.items()}
             needs = {k: [Source(j.dataset, j.preprocessing, s) for s in names[k[0]]] for k, j in distinct.items()}
-            opened = self.open_subjects([source for sources in needs.values() for source in sources])
+            opened = self.open_subjects([source for sources in needs.values() for source in sources], jobs)
             subjects = {key: [opened[digest(source)] for source in sources] for key, sources in needs.items()}
             known: dict[str, list[Planned]] = {}
             plans = [
@@ -50,17 +56,22 @@ class Session:
         self.notes += [*notes, *(job.dataset.caveat for job in jobs if job.dataset.caveat)]
         return plans
 
-    def open_subjects(self, sources: Sequence[Source]) -> dict[str, Subject]:
-        """Each subject under the ``digest`` of its source."""
+    def open_subjects(self, sources: Sequence[Source], jobs: Sequence[Job] = ()) -> dict[str, Subject]:
+        """Each subject under the ``digest`` of its source.
+
+        While the last ones are read, idle workers prepare the first ones for ``jobs``.
+        """
         checksum = once(file_checksum)
         located = {digest(source): locate(source, checksum) for source in sources}
         found = {each.key: entry for each in located.values() if (entry := self.cache.get(each.key))}
         unread = list({each.key: each for each in located.values() if each.key not in found}.values())
-        failures = []
-        for outcome in self._stage("Reading", describe, unread, n_bytes=[_bytes_to_read(each) for each in unread]):
+        failures, n_bytes, ready = [], [_bytes_to_read(each) for each in unread], deque[Subject]()
+        idle = partial(self._prepare_early, ready, jobs)
+        for outcome in self._stage("Reading", describe, unread, n_bytes=n_bytes, when_idle=idle):
             if outcome.error is None:
                 self._keep(unread[outcome.index].key, outcome.value)
                 found[unread[outcome.index].key] = outcome.value
+                ready.append(subject_from(unread[outcome.index], outcome.value))
             else:
                 failures.append(outcome)
             # The first subject that cannot be read is reported, whichever worker is quickest.
@@ -77,14 +88,14 @@ class Session:
         stored = {path.name for path in store.iterdir()}
         outputs = {k: found for k in units if (found := (k in stored and read_entry(store / k)) or self.cache.get(k))}
         pending = [unit for key, unit in units.items() if key not in outputs]
-        # An error in this stage comes again in the units that it concerns, and is reported there.
-        shared = _shared_work(pending)
-        list(self._stage("Preparing", prepare_units, shared, n_bytes=[max(u.n_bytes for u in s) for s in shared]))
+        self._prepare(pending)
         # A subject that has lost one split of a method is not reported for it, so its other splits can wait.
         family = {each.unit.key: (plan.job.name, each.tested.subject[0]) for plan in plans for each in plan.planned}
         n_bytes, families = [unit.n_bytes for unit in pending], [family[unit.key] for unit in pending]
         failures = {}
-        for outcome in self._stage("Fitting", fit_unit, pending, n_bytes=n_bytes, families=families):
+        for outcome in self._stage(
+            "Fitting", fit_unit, pending, n_bytes=n_bytes, families=families, when_idle=self._do_chores
+        ):
             key = pending[outcome.index].key
             if outcome.error is None:
                 write_entry(store / key, outcome.value)
@@ -93,6 +104,30 @@ class Session:
             else:
                 failures[key] = outcome
         return outputs, {key: failures[key] for key in units if key in failures}
+
+    def _prepare(self, units: Sequence[Unit]) -> None:
+        """An error in this stage comes again in the units that it concerns, and is reported there."""
+        needed = shared_by_units(units)
+        tasks = by_subject(shared for shared in needed if shared.key not in self._begun)
+        list(self._stage("Preparing", prepare, tasks, n_bytes=[max(s.n_bytes for s in task) for task in tasks]))
+        if any(shared.key in self._begun for shared in needed):
+            self.workers.finish_early()
+
+    def _prepare_early(self, ready: deque[Subject], jobs: Sequence[Job]) -> None:
+        if not ready:
+            self._do_chores()
+        while ready:
+            source = ready[0].source
+            own = [job for job in jobs if (job.dataset, job.preprocessing) == (source.dataset, source.preprocessing)]
+            for task in by_subject(shared_by_jobs(own, ready[0])):
+                if not self.workers.start_early(prepare, task, max(shared.n_bytes for shared in task)):
+                    return
+                self._begun.update(shared.key for shared in task)
+            ready.popleft()
+
+    def _do_chores(self) -> None:
+        while self.chores:
+            self.chores.pop()()
 
     def _keep(self, key: str, entry: Entry) -> None:
         """A worker on another machine may have had a cache of its own."""
@@ -148,16 +183,3 @@ def _plan_named(job: Job, subjects: Sequence[Subject], known: dict[str, list[Pla
         return plan_method(job, subjects, known)
     except InputError as error:
         raise InputError(f"{job.name}: {error}" if named else str(error)) from error
-
-
-def _shared_work(units: Sequence[Unit]) -> list[list[Unit]]:
-    """For each subject, one unit of every kind of feature and framing that it has."""
-    by_subject: dict[str, dict[str, Unit]] = {}
-    # The splits of one plan hold the very same objects, so one of them speaks for all.
-    for unit in {(id(unit.feature), id(unit.framing), id(unit.subjects)): unit for unit in units}.values():
-        kind = digest(unit.feature, unit.feature_grid, unit.framing)
-        for subject in unit.subjects:
-            kinds = by_subject.setdefault(subject.source.subject, {})
-            if subject.key + kind not in kinds and subject.source.preprocessing.screen() is None:
-                kinds[subject.key + kind] = replace(unit, subjects=(subject,))
-    return [list(kinds.values()) for kinds in by_subject.values() if kinds]

@@ -1,11 +1,11 @@
 """The unit of work: one method on one split."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
 
 from bcibench.core.data import Array, TrialInfo
 from bcibench.core.estimators import Feature, Step
@@ -65,11 +65,6 @@ class Unit:
     def info(self) -> TrialInfo:
         return replace(trial_info(self.subjects, self.framing, self.frames_as_trials), y=self.y)
 
-    def feature_steps(self) -> list[list[Step]]:
-        """The distinct label-free first stages among the feature's candidates."""
-        steps = (steps_of(clone(self.feature).set_params(**params)) for params in candidates(self.feature_grid))
-        return list({digest(each): each for each in steps if each}.values())
-
     @property
     def n_fits(self) -> int:
         return 1 + len(self.inner) * len(candidates(self.feature_grid)) * len(candidates(self.classifier_grid))
@@ -77,16 +72,20 @@ class Unit:
     @property
     def n_bytes(self) -> int:
         """A generous estimate of the memory it needs. A classifier adds its own through ``memory_bytes``."""
-        sizes = [subject.n_bytes for subject in self.subjects]
-        frames = sum(stop - start for start, stop in self.framing.spans) / self.subjects[0].info.n_times
-        screened, steps = self.subjects[0].source.preprocessing.screen() is not None, steps_of(self.feature)
-        summarised = steps and not screened
-        # Screened trials are framed one span at a time, unless steps keep every span's summary.
-        frames = min(frames, 1) if screened and not steps else frames
-        data = 3 * max(sizes) + 4 * sum(sizes) * (len(self.framing.spans) / 40 if summarised else frames)
         per_trial = 1 if self.frames_as_trials else self.framing.n_examples(self.framing.train)
         own = getattr(self.classifier, "memory_bytes", lambda n_examples: 0)(len(self.final.train) * per_trial)
-        return int(data + own)
+        return int(data_bytes(self.subjects, self.feature, self.framing) + own)
+
+
+def data_bytes(subjects: Sequence[Subject], feature: Any, framing: Framing) -> float:
+    """A generous estimate of the memory that their trials and frames take on the way through the feature."""
+    sizes = [subject.n_bytes for subject in subjects]
+    frames = sum(stop - start for start, stop in framing.spans) / subjects[0].info.n_times
+    screened, steps = subjects[0].source.preprocessing.screen() is not None, steps_of(feature)
+    summarised = steps and not screened
+    # Screened trials are framed one span at a time, unless steps keep every span's summary.
+    frames = min(frames, 1) if screened and not steps else frames
+    return 3 * max(sizes) + 4 * sum(sizes) * (len(framing.spans) / 40 if summarised else frames)
 
 
 def steps_of(feature: Any) -> list[Step]:

@@ -2,7 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
@@ -38,6 +39,8 @@ class Workers:
 
     def __init__(self, pool: Pool | None, cache: Cache) -> None:
         self.pool, self.cache = pool, cache
+        self._done: SimpleQueue[Any] = SimpleQueue()
+        self._early: set[Any] = set()
 
     def map(
         self,
@@ -46,39 +49,65 @@ class Workers:
         *,
         n_bytes: Sequence[float] | None = None,
         families: Sequence[Hashable] | None = None,
+        when_idle: Callable[[], None] = lambda: None,
     ) -> Iterator[Outcome]:
         """Each task's outcome, as soon as it is there.
 
         ``n_bytes`` is the memory that each task needs. Once a task has killed two workers, the waiting ones of
-        its family fail with it, since each would cost two more.
+        its family fail with it, since each would cost two more. ``when_idle`` is called now and then while the last
+        tasks leave a worker with nothing to do.
         """
         if self.pool is None:
-            return (attempt(work, index, task, self.cache) for index, task in enumerate(tasks))
+            yield from (attempt(work, index, task, self.cache) for index, task in enumerate(tasks))
+            return
         whole = Batch(work, dict(enumerate(tasks)), self.cache, sources.states())
-        return _Dispatch(self.pool, whole, n_bytes or [0] * len(tasks), families or range(len(tasks))).outcomes()
+        dispatch = _Dispatch(self.pool, whole, n_bytes or [0] * len(tasks), families or range(len(tasks)), self._done)
+        dispatch.hand_out()
+        while dispatch.waiting or dispatch.running:
+            future = self._next_done(self.pool)
+            found = dispatch.collect(future) if future in dispatch.running else []
+            dispatch.hand_out()
+            yield from found
+            if dispatch.running and not dispatch.waiting and self.pool.has_room(0):
+                when_idle()
+
+    def start_early(self, work: Work, task: Any, n_bytes: float) -> bool:
+        """Begin a task that only fills the cache, if there is room. Its errors come again where it is needed."""
+        if self.pool is None or not self.pool.has_room(n_bytes):
+            return False
+        future = self.pool.submit(Batch(work, {0: task}, self.cache, sources.states()), n_bytes)
+        self._early.add(future)
+        future.add_done_callback(self._done.put)
+        return True
+
+    def finish_early(self) -> None:
+        while self.pool is not None and self._early:
+            self._next_done(self.pool)
+
+    def _next_done(self, pool: Pool) -> Any:
+        try:
+            # The timeout lets Ctrl-C through on Windows, and lets workers join a cluster.
+            future = self._done.get(timeout=0.5)
+        except Empty:
+            return None
+        if future in self._early:
+            self._early.remove(future)
+            with suppress(Exception):
+                pool.collect(future)
+        return future
 
 
 class _Dispatch:
-    def __init__(self, pool: Pool, whole: Batch, n_bytes: Sequence[float], families: Sequence[Hashable]) -> None:
-        self.pool, self.whole, self.n_bytes, self.families = pool, whole, n_bytes, families
+    def __init__(
+        self, pool: Pool, whole: Batch, n_bytes: Sequence[float], families: Sequence[Hashable], done: SimpleQueue[Any]
+    ) -> None:
+        self.pool, self.whole, self.n_bytes, self.families, self.done = pool, whole, n_bytes, families, done
         self.waiting = deque(whole.tasks)
         self.running: dict[Any, list[int]] = {}
-        self.done: SimpleQueue[Any] = SimpleQueue()
         self.suspects: set[int] = set()
         self.batch_size = 1
 
-    def outcomes(self) -> Iterator[Outcome]:
-        self._hand_out()
-        while self.waiting or self.running:
-            try:
-                # The timeout lets Ctrl-C through on Windows, and lets workers join a cluster.
-                found = self._collect(self.done.get(timeout=0.5))
-            except Empty:
-                found = []
-            self._hand_out()
-            yield from found
-
-    def _hand_out(self) -> None:
+    def hand_out(self) -> None:
         while self.waiting:
             if self.waiting[0] in self.suspects:
                 # Alone and with all the memory, a second death can have no other cause.
@@ -97,7 +126,7 @@ class _Dispatch:
             self.running[future] = indices
             future.add_done_callback(self.done.put)
 
-    def _collect(self, future: Any) -> list[Outcome]:
+    def collect(self, future: Any) -> list[Outcome]:
         indices = self.running.pop(future)
         try:
             found = self.pool.collect(future)

@@ -27,7 +27,7 @@ def test_two_workers_give_what_one_does_though_one_is_killed_and_another_run_sha
     with python("-m", "bcibench", *sweep, "jobs=2", "output=two") as run:
         (victim, *_) = wait_for(lambda: logged("waiting") or run.poll() is not None)
         assert len(logged("filter")) == len(logged("covariances")) == 3
-        (worker,) = [child for child in psutil.Process(run.pid).children() if child.pid == victim]
+        (worker,) = [child for child in psutil.Process(run.pid).children(recursive=True) if child.pid == victim]
         worker.kill()
         Path("stop").unlink()
         cli(*sweep, "output=beside")

@@ -25,9 +25,17 @@ class Filtering(Preprocessing):
         log("filter")
         return super().filter(signal, sfreq)
 
+    def __call__(self, source, *, subject):
+        if subject == "c":
+            _wait_while("hold")
+        return super().__call__(source, subject=subject)
+
 
 def logged_covariances(X):
     log("covariances")
+    if Path("die_once").exists():
+        Path("die_once").unlink()
+        os._exit(3)
     return covariances(X)
 
 
@@ -56,12 +64,16 @@ class Discriminant(Lda):
             raise KeyboardInterrupt
         if _is_time_to_stop():
             log("waiting")
-            deadline = time.monotonic() + 300
-            while Path("stop").exists() and time.monotonic() < deadline:
-                time.sleep(0.05)
+            _wait_while("stop")
         log("fit")
         note("The probe was fitted.")
         return super().fit(X, y)
+
+
+def _wait_while(file):
+    deadline = time.monotonic() + 300
+    while Path(file).exists() and time.monotonic() < deadline:
+        time.sleep(0.05)
 
 
 def _is_time_to_stop():
