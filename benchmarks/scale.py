@@ -9,12 +9,16 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import psutil
 
 N_SUBJECTS = 9
+N_ROUNDS = 5
+"""One and two workers take turns, because a shared machine's speed drifts by a tenth within minutes."""
 METHOD = ("feature=acpc_2pca", "classifier=svm_rbf", "dataset.n_runs=6", "dataset.trials_per_run=48")
 
 
@@ -27,29 +31,42 @@ class Measured(NamedTuple):
         return f"{self.seconds:.1f} s, {self.gigabytes:.2f} GB"
 
 
-def tree_bytes(root: psutil.Process) -> int:
-    """Resident memory, summed. Libraries that the processes share count once for each, so it errs high."""
-    total = 0
-    with suppress(psutil.Error):
-        for process in (root, *root.children(recursive=True)):
+def peak_bytes(root: psutil.Popen) -> int:
+    """Wait for the process. Libraries that its children share count once for each, so the sum errs high."""
+    peak, tree = 0, [root]
+    for tick in count():
+        if root.poll() is not None:
+            break
+        # Finding the children means reading every process, which would take time from the workers.
+        if tick % 10 == 0:
             with suppress(psutil.Error):
-                total += process.memory_info().rss
-    return total
+                tree = [root, *root.children(recursive=True)]
+        peak = max(peak, sum(map(resident_bytes, tree)))
+        time.sleep(0.1)
+    return peak
+
+
+def resident_bytes(process: psutil.Process) -> int:
+    with suppress(psutil.Error):
+        return process.memory_info().rss
+    return 0
 
 
 def measure(*overrides: str, cache: str) -> Measured:
     """Time on the clock from start to report, and the peak of memory sampled ten times a second."""
     with tempfile.TemporaryDirectory() as output:
         command = [sys.executable, "-m", "bcibench", "run", *overrides, f"cache={cache}", f"output={output}"]
-        start, peak = time.perf_counter(), 0
+        start = time.perf_counter()
         with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
-            while process.poll() is None:
-                peak = max(peak, tree_bytes(process))
-                time.sleep(0.1)
+            peak = peak_bytes(process)
         seconds = time.perf_counter() - start
         if process.returncode:
             raise SystemExit(f"This failed: {' '.join(command)}")
         return Measured(seconds, peak / 1e9, Path(output, "predictions.csv").read_bytes())
+
+
+def typical(runs: list[Measured]) -> Measured:
+    return Measured(median(run.seconds for run in runs), max(run.gigabytes for run in runs), runs[0].predictions)
 
 
 def show(what: str, measured: Measured, target: str = "", met: bool = True) -> None:
@@ -64,17 +81,23 @@ def main(*overrides: str) -> None:
         print(f"With {' '.join(overrides)}, which is not what the targets are set for.")
     # The search is compiled once after installation, which is no part of a run's time.
     measure("feature=acpc_2pca", "profile=quick", "dataset.n_subjects=1", "jobs=1", "figures=false", cache="null")
-    with tempfile.TemporaryDirectory() as cache:
-        two = run(2, N_SUBJECTS, cache)
-        show("2 workers, cold cache", two, "target under 180 s and 1.5 GB", two.seconds < 180 and two.gigabytes < 1.5)
-        warm = run(2, N_SUBJECTS, cache)
-        show("2 workers, warm cache", warm, "target under 10 s", warm.seconds < 10)
-    one = run(1, N_SUBJECTS)
-    speedup = one.seconds / two.seconds
-    show("1 worker, no cache", one, f"two are {speedup:.2f}× as fast; target 1.7×", speedup >= 1.7)
-    if not one.predictions == two.predictions == warm.predictions:
-        raise SystemExit("The predictions of these three runs differ.")
-    print("The predictions of these three runs are the same, byte for byte.")
+    ones, twos, warms = [], [], []
+    for number in range(1, N_ROUNDS + 1):
+        with tempfile.TemporaryDirectory() as cache:
+            ones.append(run(1, N_SUBJECTS, cache))
+        with tempfile.TemporaryDirectory() as cache:
+            twos.append(run(2, N_SUBJECTS, cache))
+            warms.append(run(2, N_SUBJECTS, cache))
+        times = f"1 worker {ones[-1].seconds:.1f} s, 2 workers {twos[-1].seconds:.1f} s"
+        print(f"Round {number}: {times}, {ones[-1].seconds / twos[-1].seconds:.2f}×", flush=True)
+    if len({each.predictions for each in (*ones, *twos, *warms)}) > 1:
+        raise SystemExit("The predictions of these runs differ.")
+    print("The predictions of these runs are the same, byte for byte. Median times and highest peaks:")
+    one, two, warm = map(typical, (ones, twos, warms))
+    speedup = median(a.seconds / b.seconds for a, b in zip(ones, twos, strict=True))
+    show("2 workers, cold cache", two, "target under 180 s and 1.5 GB", two.seconds < 180 and two.gigabytes < 1.5)
+    show("2 workers, warm cache", warm, "target under 10 s", warm.seconds < 10)
+    show("1 worker, cold cache", one, f"two are {speedup:.2f}× as fast; target 1.7×", speedup >= 1.7)
     many = run(2, 10 * N_SUBJECTS)
     ratios = f"{many.seconds / two.seconds:.1f}× the time and {many.gigabytes / two.gigabytes:.2f}× the memory"
     print(f"2 workers, {10 * N_SUBJECTS} subjects: {many} ({ratios})")
