@@ -42,9 +42,10 @@ def test_each_of_three_classes_finds_its_own_band():
     assert Lda().fit(feature.transform(X[:60]), y[:60]).score(feature.transform(X[60:]), y[60:]) == 1
 
 
-def test_the_default_preprocessing_passes_every_band():
-    (job,) = JobMaker().request(["feature=fbcsp"]).jobs
-    assert list(job.preprocessing.band) == [np.min(job.feature.bands), np.max(job.feature.bands)]
+@pytest.mark.parametrize("protocol", ["sd", "pseudo_online"])
+def test_the_default_preprocessing_passes_every_band(protocol):
+    (job,) = JobMaker().request(["feature=fbcsp", f"validation={protocol}"]).jobs
+    assert tuple(job.preprocessing.band) == (np.min(job.feature.bands), np.max(job.feature.bands))
 
 
 def test_bands_beyond_the_nyquist_frequency_are_refused():

@@ -1,0 +1,3 @@
+# A causal band-pass of 4-40 Hz, for features that choose their own bands.
+defaults: [causal, _self_]
+band: [4, 40]
