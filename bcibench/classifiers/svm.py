@@ -14,7 +14,7 @@ from sklearn.svm import SVC
 from sklearn.utils.validation import check_is_fitted
 
 from bcibench.core.data import Array
-from bcibench.core.errors import require
+from bcibench.core.errors import note, require
 from bcibench.core.grid import Fold, Grid, Scored, best, candidates, error_weights, score_grid
 
 THESIS_GRID = {"C": [2.0**k for k in range(14)], "gamma": [2.0**k for k in range(-10, 21)]}
@@ -66,6 +66,8 @@ class RbfSvm(ClassifierMixin, BaseEstimator):
             return None
         n_bytes = max(_solver_bytes(_largest_pair(fold.y_train), len(fold.y_test)) for fold in folds)
         if n_bytes > SOLVER_BYTES or max(axes["C"]) > LARGEST_C:
+            cause = "too many examples for its memory" if n_bytes > SOLVER_BYTES else "a C above 2^20"
+            note(f"The SVM's fast search cannot take {cause}, so scikit-learn searched, which is far slower.")
             return None
         Cs, gammas = (sorted({float(value) for value in axes[name]}) for name in ("C", "gamma"))
         losses = grid_losses(folds, np.array(Cs), np.array(gammas), exhaustive=exhaustive)

@@ -16,7 +16,7 @@ from bcibench.classifiers.active_set import newton
 from bcibench.classifiers.rbf_kernel import UNDERFLOW, gaussian
 from bcibench.classifiers.svm import THESIS_GRID, RbfSvm
 from bcibench.config.jobs import JobMaker
-from bcibench.core.errors import InputError
+from bcibench.core.errors import InputError, Note
 from bcibench.core.grid import Fold, best, error_weights, score_grid
 from bcibench.features.acpc_2pca import Acpc2Pca
 from tests.support import a09_covariances
@@ -140,12 +140,13 @@ def test_a_search_too_large_for_memory_is_left_to_scikit_learn(monkeypatch):
     X, y = examples()
     expected = RbfSvm(C=4).fit(X, y).params_
     monkeypatch.setattr(svm, "SOLVER_BYTES", 1000)
-    assert RbfSvm().search(folds_of(X, y), GRID) is None
-    assert RbfSvm(C=4).fit(X, y).params_ == expected
+    with pytest.warns(Note, match="too many examples"):
+        assert RbfSvm(C=4).fit(X, y).params_ == expected
 
 
 def test_a_c_that_magnifies_the_kernels_rounding_is_left_to_scikit_learn():
-    assert RbfSvm().search(folds_of(*examples()), {"C": [1, 1e9], "gamma": [1]}) is None
+    with pytest.warns(Note, match="a C above"):
+        assert RbfSvm().search(folds_of(*examples()), {"C": [1, 1e9], "gamma": [1]}) is None
 
 
 def test_the_search_of_pooled_frames_is_accepted_and_stays_under_4_gb():
