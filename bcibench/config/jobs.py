@@ -19,6 +19,7 @@ from bcibench.core.grid import Grid
 from bcibench.results.saved import Configs, method_configs
 from bcibench.results.scores import METRICS
 from bcibench.runner.job import Job, Settings
+from bcibench.stats.paired import CORRECTIONS
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class JobMaker:
 
     def job(self, name: str, factors: Mapping[str, str], config: Config) -> Job:
         check_type("seed", config["seed"], int)
-        for key, valid in (("metric", [None, *METRICS]), ("correction", ["holm", "fdr"])):
+        for key, valid in (("metric", [None, *METRICS]), ("correction", list(CORRECTIONS))):
             if config[key] not in valid:
                 raise unknown(key, config[key], filter(None, valid))
         feature, feature_grid = _estimator("feature", config["feature"], needs="transform")
