@@ -141,7 +141,9 @@ def fif_epochs(path, run):
     mne.Epochs(_raw(run), events, tmin=0, tmax=127 / SFREQ, baseline=None, verbose="error").save(path, verbose="error")
 
 
-def xdf(path, run):
+def xdf(path, run, *, stamps=None):
+    """``stamps`` are the samples' times in samples, with NaN for those that were lost."""
+
     def chunk(tag, stream, content):
         return struct.pack("<BIHI", 4, len(content) + 6, tag, stream) + content
 
@@ -153,7 +155,8 @@ def xdf(path, run):
         return head + chunk(3, number, struct.pack("<BI", 4, len(samples)) + body)
 
     labels = "".join(f"<channel><label>{name}</label><unit>microvolts</unit></channel>" for name in NAMES)
-    samples = [(i, values.astype("<f8").tobytes()) for i, values in enumerate(run.signal.T)]
+    timed = zip(range(run.signal.shape[1]) if stamps is None else stamps, run.signal.T, strict=True)
+    samples = [(i, values.astype("<f8").tobytes()) for i, values in timed if np.isfinite(i)]
     marks = [(cue + 0.3, b"\1\1%d" % code) for cue, code in zip(run.cues, run.codes, strict=True)]
     eeg = stream(1, "EEG", 3, SFREQ, "double64", samples, f"<channels>{labels}</channels>")
     path.write_bytes(b"XDF:" + stream(2, "Markers", 1, 0, "string", marks) + eeg)

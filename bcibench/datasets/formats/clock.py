@@ -1,12 +1,14 @@
 """The rate and the pauses of a recording that has a time stamp on each sample."""
 
 import numpy as np
+import pandas as pd
 
 from bcibench.core.data import Array
 
 USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048, 5000)
 PAUSE_SECONDS = 1.0
 """Wireless headsets deliver samples in bursts, so shorter gaps between time stamps say nothing."""
+STEADY_SECONDS = 5.0
 
 
 def pauses(times: Array) -> list[int]:
@@ -23,6 +25,25 @@ def measured_rate(times: Array) -> float | None:
         return None
     rate = len(steps) / float(steps.sum())
     return next((float(usual) for usual in USUAL_RATES if abs(rate / usual - 1) <= 0.005), float(f"{rate:.3g}"))
+
+
+def steadied(times: Array, sfreq: float) -> Array:
+    """The time stamps without their jitter. ``sfreq`` need only be about right.
+
+    One straight line would spread the time of any lost samples over the whole run, and move every event with it.
+    A running median of the distance from the line keeps that step where it is.
+    """
+    width = 2 * round(STEADY_SECONDS * sfreq / 2) + 1
+    return np.concatenate([_steady_part(part, width) for part in np.split(times, pauses(times))])
+
+
+def _steady_part(times: Array, width: int) -> Array:
+    steady, lag = times, min(width, len(times) // 4) or 1
+    # Bursts blur the first estimate of the period, so it is taken again from the result.
+    for _ in range(2 if len(times) > 1 else 0):
+        line = np.arange(len(times)) * np.median(steady[lag:] - steady[:-lag]) / lag
+        steady = line + pd.Series(times - line).rolling(width, center=True, min_periods=1).median().to_numpy()
+    return steady
 
 
 def nearest_samples(times: Array, moments: Array) -> Array:

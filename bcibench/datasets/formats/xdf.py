@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bcibench.core.errors import note, require, unknown
-from bcibench.datasets.formats.clock import measured_rate, nearest_samples, pauses
+from bcibench.datasets.formats.clock import measured_rate, nearest_samples, pauses, steadied
 from bcibench.datasets.formats.contents import Channel, Contents, Events, Hints, fold
 from bcibench.datasets.reading import logged, reading
 
@@ -24,7 +24,8 @@ def read(path: Path, hints: Hints) -> Contents:
         if not named:
             raise unknown(f"stream in {path.name}:", hints.signal, map(_name, sampled))
         main = max(named, key=lambda s: (fold(_field(s["info"], "type")) == "eeg", s["time_series"].size))
-        times, nominal = main["time_stamps"], _nominal(main)
+        nominal = _nominal(main)
+        times = steadied(main["time_stamps"], nominal)
         measured = measured_rate(times) or nominal
         is_off = abs(measured / nominal - 1) > 0.01
         if is_off:
@@ -46,7 +47,8 @@ def read(path: Path, hints: Hints) -> Contents:
             values = [sample[0] for sample in stream["time_series"]]
             at, texts = Events.at_changes(np.array(values)) if is_regular else Events.of(range(len(values)), values)
             name = _name(stream) if _name(stream) not in contents.events else f"{_name(stream)} {len(contents.events)}"
-            contents.events[name] = Events(nearest_samples(times, stream["time_stamps"][at]), texts)
+            stamps = steadied(stream["time_stamps"], _nominal(stream)) if is_regular else stream["time_stamps"]
+            contents.events[name] = Events(nearest_samples(times, stamps[at]), texts)
         return contents
 
 
@@ -55,7 +57,7 @@ def _load(path: Path) -> list[Stream]:
     import pyxdf
 
     with logged("pyxdf.pyxdf") as records:
-        streams: list[Stream] = pyxdf.load_xdf(path)[0]
+        streams: list[Stream] = pyxdf.load_xdf(path, dejitter_timestamps=False)[0]
     if any(record.levelno >= logging.ERROR for record in records):
         note(f"{path.name} is damaged or cut off: what could not be read is left out, with any trials in it.")
     return streams
