@@ -7,7 +7,7 @@ import numpy as np
 
 from bcibench.aggregate.base import Aggregate
 from bcibench.aggregate.frames import sampling_rate
-from bcibench.core.errors import require
+from bcibench.core.errors import require, require_counts
 from bcibench.core.framing import Framing
 
 
@@ -36,7 +36,7 @@ class DynamicFeatureAggregate(Aggregate):
         self.random_state = random_state
 
     def check_params(self) -> None:
-        require(self.n_frames >= 1, f"n_frames must be at least 1, not {self.n_frames}.")
+        require_counts(n_frames=self.n_frames)
         require(len(self.lengths) and min(self.lengths) > 0, "lengths must be positive numbers of seconds.")
 
     def describe(self) -> str:

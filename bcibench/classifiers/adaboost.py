@@ -7,7 +7,7 @@ from sklearn.ensemble import AdaBoostClassifier
 from sklearn.tree import DecisionTreeClassifier
 
 from bcibench.classifiers.wrapped import Wrapped
-from bcibench.core.errors import require
+from bcibench.core.errors import require, require_counts
 
 
 class BoostedTrees(Wrapped):
@@ -23,7 +23,7 @@ class BoostedTrees(Wrapped):
         self.random_state = random_state
 
     def check_params(self) -> None:
-        require(self.n_trees >= 1, f"n_trees must be at least 1, not {self.n_trees}.")
+        require_counts(n_trees=self.n_trees)
         require(self.max_depth is None or self.max_depth >= 1, "max_depth must be at least 1, or null.")
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from bcibench.classifiers.sequences import SequenceClassifier
 from bcibench.core.data import Array
-from bcibench.core.errors import CannotFit, require, unknown
+from bcibench.core.errors import CannotFit, require_counts, unknown
 
 Covariance = Literal["diag", "full"]
 Start = Literal["segments", "flat"]
@@ -38,8 +38,7 @@ class Hmm(SequenceClassifier):
         self.n_iter = n_iter
 
     def check_params(self) -> None:
-        for name in ("n_states", "n_mixtures", "n_iter"):
-            require(getattr(self, name) >= 1, f"{name} must be at least 1, not {getattr(self, name)}.")
+        require_counts(n_states=self.n_states, n_mixtures=self.n_mixtures, n_iter=self.n_iter)
         for name, valid in (("covariance", Covariance), ("start", Start), ("decision", Decision)):
             if getattr(self, name) not in get_args(valid):
                 raise unknown(name, getattr(self, name), get_args(valid))

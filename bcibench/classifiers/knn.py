@@ -9,7 +9,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from bcibench.classifiers.wrapped import Wrapped
-from bcibench.core.errors import CannotFit, require
+from bcibench.core.errors import CannotFit, require_counts
 
 
 class Knn(Wrapped):
@@ -19,7 +19,7 @@ class Knn(Wrapped):
         self.k = k
 
     def check_params(self) -> None:
-        require(self.k >= 1, f"k must be at least 1, not {self.k}.")
+        require_counts(k=self.k)
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         if self.k > np.size(y):

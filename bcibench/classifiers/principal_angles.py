@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from bcibench.classifiers.subspaces import orthonormal_bases, pairwise_angles, ranks
 from bcibench.core.data import Array
-from bcibench.core.errors import CannotFit, note, require
+from bcibench.core.errors import CannotFit, note, require, require_counts
 from bcibench.core.estimators import Classifier
 
 Measure = Literal["mean", "min"]
@@ -77,8 +77,7 @@ class PrincipalAngles(Classifier):
         self.outlier_angle = outlier_angle
 
     def check_params(self) -> None:
-        for name in ("train_size", "angle", "outlier_angle"):
-            require(getattr(self, name) >= 1, f"{name} must be at least 1, not {getattr(self, name)}.")
+        require_counts(train_size=self.train_size, angle=self.angle, outlier_angle=self.outlier_angle)
         require(self.measure in MEASURES, f"measure must be mean or min, not {self.measure}.")
         require(self.outliers in (None, *MEASURES), f"outliers must be mean, min or null, not {self.outliers}.")
         require(

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 from bcibench.core.channels import MONTAGE_2A
 from bcibench.core.data import Array, Recording
-from bcibench.core.errors import require
+from bcibench.core.errors import require_counts
 from bcibench.core.seeds import derive_rng
 from bcibench.datasets import head
 from bcibench.datasets.base import Dataset
@@ -61,8 +61,13 @@ class Simulated(Dataset):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for key in ("n_subjects", "n_sessions", "n_runs", "trials_per_run"):
-            require(getattr(self, key) >= 1, f"dataset.{key} must be at least 1, not {getattr(self, key)}.")
+        require_counts(
+            "dataset.",
+            n_subjects=self.n_subjects,
+            n_sessions=self.n_sessions,
+            n_runs=self.n_runs,
+            trials_per_run=self.trials_per_run,
+        )
 
     @property
     def title(self) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from bcibench.core.data import Trials
-from bcibench.core.errors import require
+from bcibench.core.errors import require_counts
 from bcibench.core.seeds import derive_rng
 from bcibench.datasets import head
 from bcibench.datasets.base import Dataset
@@ -42,8 +42,7 @@ class SimulatedMental(Dataset):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for key in ("n_subjects", "n_sessions"):
-            require(getattr(self, key) >= 1, f"dataset.{key} must be at least 1, not {getattr(self, key)}.")
+        require_counts("dataset.", n_subjects=self.n_subjects, n_sessions=self.n_sessions)
 
     @property
     def title(self) -> str:

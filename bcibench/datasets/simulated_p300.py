@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bcibench.core.data import Array, Recording
-from bcibench.core.errors import require
+from bcibench.core.errors import require_counts
 from bcibench.core.seeds import derive_rng
 from bcibench.datasets import head
 from bcibench.datasets.base import Dataset
@@ -57,7 +57,7 @@ class SimulatedP300(Dataset):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(self.n_subjects >= 1, f"dataset.n_subjects must be at least 1, not {self.n_subjects}.")
+        require_counts("dataset.", n_subjects=self.n_subjects)
 
     @property
     def title(self) -> str:

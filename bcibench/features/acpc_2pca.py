@@ -4,7 +4,7 @@ import numpy as np
 
 from bcibench.core.covariance import class_means, principal_axes, range_axes, whitener
 from bcibench.core.data import Array
-from bcibench.core.errors import require
+from bcibench.core.errors import require, require_counts
 from bcibench.features.spatial import SpatialFilter, clamp
 
 REPEATED = 1e-8
@@ -51,7 +51,7 @@ class Acpc2Pca(SpatialFilter):
         self.whiten = whiten
 
     def check_params(self) -> None:
-        require(self.n_components >= 1, f"n_components must be at least 1, not {self.n_components}.")
+        require_counts(n_components=self.n_components)
         for name, share in (("share", self.share), ("class_share", self.class_share)):
             require(share is None or 0 < share <= 1, f"{name} is a fraction above 0 and up to 1, not {share}.")
 

@@ -6,7 +6,7 @@ from scipy.special import entr
 
 from bcibench.core.covariance import class_means, whitener
 from bcibench.core.data import Array
-from bcibench.core.errors import require
+from bcibench.core.errors import require_counts
 from bcibench.features.spatial import SpatialFilter, clamp
 
 
@@ -55,7 +55,7 @@ class AcpcJacobi(SpatialFilter):
         self.n_components = n_components
 
     def check_params(self) -> None:
-        require(self.n_components >= 1, f"n_components must be at least 1, not {self.n_components}.")
+        require_counts(n_components=self.n_components)
 
     def find_filters(self, matrices: Array, y: Array) -> Array:
         means = class_means(matrices, y)

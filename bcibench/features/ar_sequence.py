@@ -8,7 +8,7 @@ import numpy as np
 from bcibench.core.covariance import RANK_TOLERANCE, fix_signs
 from bcibench.core.data import Array
 from bcibench.core.embedding import delay_embed
-from bcibench.core.errors import CannotFit, require
+from bcibench.core.errors import CannotFit, require, require_counts
 from bcibench.core.estimators import Step
 from bcibench.features.windowed import Windowed
 
@@ -68,7 +68,7 @@ class ArSequence(Windowed):
 
     def check_params(self) -> None:
         super().check_params()
-        require(self.order >= 1, f"order must be at least 1, not {self.order}.")
+        require_counts(order=self.order)
 
     def summary(self) -> Step:
         return partial(ar_sequence, order=self.order)
@@ -93,7 +93,7 @@ class ArPca(ArSequence):
 
     def check_params(self) -> None:
         super().check_params()
-        require(self.n_components >= 1, f"n_components must be at least 1, not {self.n_components}.")
+        require_counts(n_components=self.n_components)
 
     def fit_prepared(self, prepared: Array, y: Array) -> Self:
         n_trials, _, n_values = prepared.shape

@@ -6,7 +6,7 @@ import numpy as np
 
 from bcibench.core.covariance import Estimator, class_means, principal_axes, whitener
 from bcibench.core.data import Array
-from bcibench.core.errors import require
+from bcibench.core.errors import require_counts
 from bcibench.features.spatial import SpatialFilter, clamp
 
 
@@ -31,7 +31,7 @@ class CspPairs(SpatialFilter):
         self.covariance = covariance
 
     def check_params(self) -> None:
-        require(self.n_pairs >= 1, f"n_pairs must be at least 1, not {self.n_pairs}.")
+        require_counts(n_pairs=self.n_pairs)
 
     def contrasts(self, means: Array) -> list[tuple[Array, Array]]:
         return list(combinations(means, 2))

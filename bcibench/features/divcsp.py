@@ -7,7 +7,7 @@ from scipy import optimize
 
 from bcibench.core.covariance import RANK_TOLERANCE, principal_axes, whitener
 from bcibench.core.data import Array
-from bcibench.core.errors import require
+from bcibench.core.errors import require, require_counts
 from bcibench.features.scsp import ShrinkageCsp
 from bcibench.features.spatial import clamp
 
@@ -74,7 +74,7 @@ class DivergenceCsp(ShrinkageCsp):
     def check_params(self) -> None:
         super().check_params()
         require(0 <= self.penalty <= 1, f"penalty must lie between 0 and 1, not {self.penalty}.")
-        require(self.max_steps >= 1, f"max_steps must be at least 1, not {self.max_steps}.")
+        require_counts(max_steps=self.max_steps)
 
     def pair_filters(self, first: Array, second: Array) -> Array:
         n_filters = 2 * self.n_pairs

@@ -9,11 +9,11 @@ from scipy.special import entr
 
 from bcibench.core.data import Array
 from bcibench.core.embedding import delay_embed
-from bcibench.core.errors import note, require
+from bcibench.core.errors import note, require, require_counts
 from bcibench.core.estimators import Feature, Step
 from bcibench.features.matches import pair_sum, pooled_pair_sum
 from bcibench.features.memd import strongest_first
-from bcibench.features.modes import Measure, ModeFeature, Selection, require_counts
+from bcibench.features.modes import Measure, ModeFeature, Selection
 from bcibench.features.phase_space import trajectory
 
 

@@ -10,7 +10,7 @@ from scipy.special import entr, logsumexp, softmax
 
 from bcibench.core.covariance import ESTIMATORS, Estimator, class_means
 from bcibench.core.data import Array
-from bcibench.core.errors import InputError, require
+from bcibench.core.errors import InputError, require, require_counts
 from bcibench.core.estimators import Feature, Step
 from bcibench.features.csp import CspOvr, csp_filters
 from bcibench.features.spatial import log_variance
@@ -95,8 +95,7 @@ class FilterBankCsp(Feature):
             len(self.bands) and all(0 < low < high for low, high in self.bands),
             f"bands must be a list of [low, high] in Hz, with 0 < low < high, not {self.bands}.",
         )
-        for name in ("n_pairs", "n_best"):
-            require(getattr(self, name) >= 1, f"{name} must be at least 1, not {getattr(self, name)}.")
+        require_counts(n_pairs=self.n_pairs, n_best=self.n_best)
 
     def steps(self) -> list[Step]:
         if self.sfreq is None:

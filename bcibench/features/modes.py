@@ -19,11 +19,6 @@ DEPTH = 12
 DEEPEST = 30
 
 
-def require_counts(**values: int) -> None:
-    for name, value in values.items():
-        require(value >= 1, f"{name} must be at least 1, not {value}.")
-
-
 def correlations(modes: Array) -> Array:
     """Each mode's correlation with the signal, as a mean over channels: (..., n_modes, n_channels, n_times) in."""
     centred = modes - modes.mean(axis=-1, keepdims=True)

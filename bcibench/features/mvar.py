@@ -8,8 +8,8 @@ import numpy as np
 from bcibench.core.covariance import RANK_TOLERANCE
 from bcibench.core.data import Array
 from bcibench.core.embedding import delay_embed
-from bcibench.core.errors import require
-from bcibench.features.modes import Measure, ModeFeature, Selection, require_counts
+from bcibench.core.errors import require, require_counts
+from bcibench.features.modes import Measure, ModeFeature, Selection
 
 
 def mvar_coefficients(signal: Array, *, order: int) -> Array:

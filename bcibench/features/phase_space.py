@@ -8,8 +8,9 @@ import numpy as np
 from bcibench.core.covariance import covariances
 from bcibench.core.data import Array
 from bcibench.core.embedding import delay_embed
+from bcibench.core.errors import require_counts
 from bcibench.core.estimators import Feature, Step
-from bcibench.features.modes import Measure, ModeFeature, Selection, require_counts
+from bcibench.features.modes import Measure, ModeFeature, Selection
 
 
 def trajectory(signal: Array, *, dimension: int, delay: int) -> Array:

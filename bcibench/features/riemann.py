@@ -8,7 +8,7 @@ import numpy as np
 from bcibench.core.covariance import ESTIMATORS, Estimator, positive_definite, riemann_mean
 from bcibench.core.data import Array
 from bcibench.core.embedding import delay_embed
-from bcibench.core.errors import require
+from bcibench.core.errors import require, require_counts
 from bcibench.core.estimators import Feature, Kind, Step
 
 MOST_ROWS = 512
@@ -62,8 +62,7 @@ class Covariances(Feature):
         return self.recentre
 
     def check_params(self) -> None:
-        for name in ("dimension", "delay"):
-            require(getattr(self, name) >= 1, f"{name} must be at least 1, not {getattr(self, name)}.")
+        require_counts(dimension=self.dimension, delay=self.delay)
 
     def steps(self) -> list[Step]:
         return [partial(delay_covariances, estimator=self.covariance, dimension=self.dimension, delay=self.delay)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from bcibench.core.covariance import covariances, fix_signs, range_axes
 from bcibench.core.data import Array
-from bcibench.core.errors import require
+from bcibench.core.errors import require, require_counts
 from bcibench.core.estimators import Feature
 from bcibench.core.shrinkage import shrinkage_intensity
 from bcibench.features.csp import csp_filters
@@ -48,7 +48,7 @@ class ShrinkageCsp(Feature):
         self.n_pairs = n_pairs
 
     def check_params(self) -> None:
-        require(self.n_pairs >= 1, f"n_pairs must be at least 1, not {self.n_pairs}.")
+        require_counts(n_pairs=self.n_pairs)
 
     def pair_filters(self, first: Array, second: Array) -> Array:
         """Filters from the covariances of two classes' trials."""

@@ -4,7 +4,7 @@ from typing import Self
 
 from bcibench.core.covariance import covariances, fix_signs, whitener
 from bcibench.core.data import Array
-from bcibench.core.errors import require
+from bcibench.core.errors import require_counts
 from bcibench.core.estimators import Feature
 
 
@@ -21,7 +21,7 @@ class Xdawn(Feature):
         self.n_filters = n_filters
 
     def check_params(self) -> None:
-        require(self.n_filters >= 1, f"n_filters must be at least 1, not {self.n_filters}.")
+        require_counts(n_filters=self.n_filters)
 
     def fit_prepared(self, prepared: Array, y: Array) -> Self:
         from pyriemann import spatialfilters

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bcibench.core.data import Array, TrialInfo, codes, in_order
-from bcibench.core.errors import note, require, unknown
+from bcibench.core.errors import note, require, require_counts, unknown
 from bcibench.validation.protocol import Protocol
 from bcibench.validation.splits import Division, Split, group_folds
 from bcibench.validation.standard import CrossSubject
@@ -63,8 +63,7 @@ class Grouped(Protocol):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for key in ("folds", "test_size"):
-            require(getattr(self, key) >= 1, f"validation.{key} must be at least 1, not {getattr(self, key)}.")
+        require_counts("validation.", folds=self.folds, test_size=self.test_size)
         require(
             self.test_size == 1 or not {"frame_split", "half_vote"} & set(self.leaks),
             "validation.test_size groups whole trials, so it does not go with as_published=frame_split or half_vote.",

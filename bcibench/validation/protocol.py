@@ -7,7 +7,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from bcibench.core.data import Array, TrialInfo
-from bcibench.core.errors import note, require
+from bcibench.core.errors import note, require, require_counts
 from bcibench.core.framing import Framing
 from bcibench.validation.splits import Division, Split, require_trials, stratified_folds
 
@@ -41,7 +41,7 @@ class Protocol:
     """Whether no prediction may depend on a later sample."""
 
     def __post_init__(self) -> None:
-        require(self.repeats >= 1, f"validation.repeats must be at least 1, not {self.repeats}.")
+        require_counts("validation.", repeats=self.repeats)
         require(self.inner_folds >= 2, f"validation.inner_folds must be at least 2, not {self.inner_folds}.")
 
     @property
