@@ -10,7 +10,7 @@ from typing import ClassVar, Literal
 from platformdirs import user_data_path
 
 from bcibench.core.data import Recording, Trials
-from bcibench.core.errors import InputError, listing, note, require, unknown
+from bcibench.core.errors import InputError, listing, note, require, require_counts, unknown
 
 Origin = Literal["original", "stand-in", "simulated"]
 
@@ -89,6 +89,23 @@ class Dataset:
     def identity(self) -> "Dataset":
         """This data set less the settings that cannot change one subject's trials."""
         return replace(self, stand_in=False, subjects=None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation(Dataset):
+    """Subjects numbered from 1, each drawn from ``seed``."""
+
+    n_subjects: int = 6
+    seed: int = 0
+
+    origin = "simulated"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_counts("dataset.", n_subjects=self.n_subjects)
+
+    def all_subjects(self) -> list[str]:
+        return [str(number + 1) for number in range(self.n_subjects)]
 
 
 def data_home() -> Path:

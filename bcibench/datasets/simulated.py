@@ -15,7 +15,7 @@ from bcibench.core.data import Array, Recording
 from bcibench.core.errors import require_counts
 from bcibench.core.seeds import derive_rng
 from bcibench.datasets import head
-from bcibench.datasets.base import Dataset
+from bcibench.datasets.base import Simulation
 
 SFREQ = 250.0
 SITES = ("C3", "C4", "Cz", "C5", "C6")
@@ -41,29 +41,25 @@ class _Person:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulated(Dataset):
+class Simulated(Simulation):
     """``drift_gain``, ``drift_mixing`` and ``drift_background`` are the change from a session's start to its end:
     of the log of each channel's gain (typically), of the cap's position in degrees, and of the log of the
     background's amplitude. All change evenly, except that the background follows the cap only from run to run.
     """
 
-    n_subjects: int = 6
     n_sessions: int = 2
     n_runs: int = 2
     trials_per_run: int = 32
-    seed: int = 0
     drift_gain: float = 0.05
     drift_mixing: float = 0.5
     drift_background: float = 0.1
 
-    origin = "simulated"
     known_classes = tuple(POWER_CHANGE)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_counts(
             "dataset.",
-            n_subjects=self.n_subjects,
             n_sessions=self.n_sessions,
             n_runs=self.n_runs,
             trials_per_run=self.trials_per_run,
@@ -72,9 +68,6 @@ class Simulated(Dataset):
     @property
     def title(self) -> str:
         return "simulated motor imagery"
-
-    def all_subjects(self) -> list[str]:
-        return [str(number + 1) for number in range(self.n_subjects)]
 
     def load(self, subject: str) -> Iterator[Recording]:
         rng = derive_rng(self.seed, "person", subject)

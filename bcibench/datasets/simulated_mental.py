@@ -14,7 +14,7 @@ from bcibench.core.data import Trials
 from bcibench.core.errors import require_counts
 from bcibench.core.seeds import derive_rng
 from bcibench.datasets import head
-from bcibench.datasets.base import Dataset
+from bcibench.datasets.base import Simulation
 from bcibench.datasets.keirn_aunon import CHANNELS, SFREQ, TRIALS_A_DAY
 
 N_TIMES = 2500
@@ -30,26 +30,20 @@ BACKGROUND_UV, SENSOR_UV = 8.0, 0.7
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulatedMental(Dataset):
+class SimulatedMental(Simulation):
     """A session is a day, with five trials of each task, the tasks taking turns."""
 
-    n_subjects: int = 6
     n_sessions: int = 2
-    seed: int = 0
 
-    origin = "simulated"
     known_classes = tuple(POWER_CHANGE)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_counts("dataset.", n_subjects=self.n_subjects, n_sessions=self.n_sessions)
+        require_counts("dataset.", n_sessions=self.n_sessions)
 
     @property
     def title(self) -> str:
         return "simulated mental tasks"
-
-    def all_subjects(self) -> list[str]:
-        return [str(number + 1) for number in range(self.n_subjects)]
 
     def load(self, subject: str) -> Trials:
         rng, sites = derive_rng(self.seed, "mental person", subject), (*CHANNELS, "Fz")

@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bcibench.core.data import Array, Recording
-from bcibench.core.errors import require_counts
 from bcibench.core.seeds import derive_rng
 from bcibench.datasets import head
-from bcibench.datasets.base import Dataset
+from bcibench.datasets.base import Simulation
 from bcibench.datasets.oddball import CLASSES, CSU_CHANNELS, LETTERS, N_OTHERS, N_TARGETS, oddball_labels
 from bcibench.datasets.simulated import ALPHA_UV, BACKGROUND_UV, SENSOR_UV
 
@@ -48,23 +47,14 @@ WAVES = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulatedP300(Dataset):
+class SimulatedP300(Simulation):
     n_subjects: int = 4
-    seed: int = 0
 
-    origin = "simulated"
     known_classes = CLASSES
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_counts("dataset.", n_subjects=self.n_subjects)
 
     @property
     def title(self) -> str:
         return "simulated oddball task"
-
-    def all_subjects(self) -> list[str]:
-        return [str(number + 1) for number in range(self.n_subjects)]
 
     def load(self, subject: str) -> Iterator[Recording]:
         rng = derive_rng(self.seed, "oddball", subject)
