@@ -1,6 +1,7 @@
 """Plots of predictions. Each takes, by name, one method's rows of ``predictions.csv`` and its classes."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,6 +56,14 @@ def roc_plot(predictions: Predictions) -> Figure:
     return figure
 
 
+def draw_time_course(axes: Any, rows: pd.DataFrame, index: int, *, label: str, n_markers: int) -> None:
+    """The subjects' mean accuracy in percent and its standard error, as series number ``index``."""
+    curves = (100 * (rows["y_true"] == rows["y_pred"])).groupby([rows["time"], rows["subject"]]).mean().unstack()
+    mean, error, look = curves.mean(axis=1), curves.sem(axis=1).fillna(0), series_style(index)
+    axes.plot(mean, markevery=max(1, len(mean) // n_markers), label=label, **look)
+    axes.fill_between(mean.index, mean - error, mean + error, color=look["color"], alpha=0.12, linewidth=0)
+
+
 def time_course_plot(predictions: Predictions, *, chance: float | None = None, by_split: bool = False) -> Figure:
     """Accuracy over trial time: the subjects' mean and its standard error, in one panel or one a split."""
     splits = list(next(iter(predictions.values()))[0]["split"].unique()) if by_split else [None]
@@ -63,10 +72,7 @@ def time_course_plot(predictions: Predictions, *, chance: float | None = None, b
     for panel, split in zip(axes[0], splits, strict=True):
         for index, (name, (rows, _)) in enumerate(predictions.items()):
             own = rows if split is None else rows[rows["split"] == split]
-            curves = (100 * (own["y_true"] == own["y_pred"])).groupby([own["time"], own["subject"]]).mean().unstack()
-            mean, error, look = curves.mean(axis=1), curves.sem(axis=1).fillna(0), series_style(index)
-            panel.plot(mean, markevery=max(1, len(mean) // 8), label=plain(name, 26), **look)
-            panel.fill_between(mean.index, mean - error, mean + error, color=look["color"], alpha=0.12, linewidth=0)
+            draw_time_course(panel, own, index, label=plain(name, 26), n_markers=8)
         if chance is not None:
             panel.axhline(100 * chance, color=GREY, linestyle=":", label="chance bound,\none subject")
         panel.set(xlabel="seconds from the cue", title="" if split is None else plain(f"section {split}"))

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
 from bcibench.report.comparison import Method
+from bcibench.report.prediction_plots import draw_time_course
 from bcibench.report.style import GREY, add_legend, panels, plain, series_style
 from bcibench.results.scores import class_arrays
 from bcibench.studies.evidence import Evidence
@@ -63,10 +63,7 @@ def _section_curves(methods: Mapping[str, Method]) -> Figure:
     for panel, (name, method) in zip(axes, methods.items(), strict=True):
         bounds = []
         for index, (section, rows) in enumerate(method.predictions.groupby("split", sort=False)):
-            curves, look = _curves(rows), series_style(index)
-            mean, error = curves.mean(axis=1), curves.sem(axis=1).fillna(0)
-            panel.plot(mean, markevery=max(1, len(mean) // 5), label=plain(f"section {section}"), **look)
-            panel.fill_between(mean.index, mean - error, mean + error, color=look["color"], alpha=0.12, linewidth=0)
+            draw_time_course(panel, rows, index, label=plain(f"section {section}"), n_markers=5)
             bounds.append(replace(method, predictions=rows).chance_bounds().max())
         panel.axhline(100 * max(bounds), color=GREY, linestyle=":", label="chance bound,\none subject")
         panel.set(title=plain(name), xlabel="seconds from the cue")
@@ -74,8 +71,3 @@ def _section_curves(methods: Mapping[str, Method]) -> Figure:
         panel.set_ylabel("accuracy (%)")
     add_legend(figure, axes[0])
     return figure
-
-
-def _curves(rows: pd.DataFrame) -> pd.DataFrame:
-    """Times × subjects, in percent."""
-    return (100 * (rows["y_true"] == rows["y_pred"])).groupby([rows["time"], rows["subject"]]).mean().unstack()
