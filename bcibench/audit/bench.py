@@ -11,6 +11,7 @@ from bcibench.core.errors import InputError, RunFailed
 from bcibench.core.seeds import derive_seed
 from bcibench.results.cache import Cache, Entry
 from bcibench.results.scores import score_predictions, subject_scores
+from bcibench.runner.batch import Outcome, attempt
 from bcibench.runner.describe import method_record
 from bcibench.runner.fit import fit_unit
 from bcibench.runner.job import Job
@@ -18,7 +19,6 @@ from bcibench.runner.plan import MethodPlan, plan_method
 from bcibench.runner.predictions import prediction_rows
 from bcibench.runner.session import Session
 from bcibench.runner.unit import Unit
-from bcibench.runner.workers import Outcome, attempt
 
 
 @dataclass(frozen=True)

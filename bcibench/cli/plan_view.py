@@ -7,8 +7,8 @@ import numpy as np
 from rich.console import Console
 
 from bcibench.core.data import TrialInfo
+from bcibench.runner.memory import WORKER_BYTES, count_workers
 from bcibench.runner.plan import MethodPlan
-from bcibench.runner.workers import WORKER_BYTES, count_workers
 
 
 def show_plan(plans: Sequence[MethodPlan], jobs: int | None, out: Console) -> None:

@@ -78,7 +78,7 @@ def _check_keys(given: Sequence[str]) -> None:
 
 def _announce(studies: Sequence["Prepared"], jobs: int | None, out: "Console") -> None:
     from bcibench.cli.terminal import printable
-    from bcibench.runner.workers import count_workers
+    from bcibench.runner.memory import count_workers
 
     workers = count_workers(jobs, 0)
     for each in studies:

@@ -14,9 +14,13 @@ class DownloadFailed(Exception):
     pass
 
 
+def is_offline() -> bool:
+    return os.environ.get("BCIBENCH_OFFLINE", "0") not in ("", "0")
+
+
 def fetch(url: str, target: Path, *, sha256: str | None) -> None:
     """Download to a temporary name, and rename once whole and, if ``sha256`` is known, verified."""
-    if os.environ.get("BCIBENCH_OFFLINE", "0") not in ("", "0"):
+    if is_offline():
         raise DownloadFailed("Nothing is downloaded, since BCIBENCH_OFFLINE is set.")
     import pooch
 

@@ -1,6 +1,5 @@
 """The data sets of MOABB (Jayaram and Barachant 2018), which downloads and reads them."""
 
-import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -12,6 +11,7 @@ from bcibench.core.channels import standard_name
 from bcibench.core.data import Recording
 from bcibench.core.errors import InputError, collect_notes, require, unknown
 from bcibench.datasets.base import Dataset, Origin, natural_order
+from bcibench.datasets.download import is_offline
 
 FAKE = ("FakeDataset", "FakeVirtualRealityDataset")
 
@@ -104,7 +104,7 @@ class Moabb(Dataset):
 
     def _check_allowed(self) -> None:
         require(
-            self.name in FAKE or os.environ.get("BCIBENCH_OFFLINE", "0") in ("", "0"),
+            self.name in FAKE or not is_offline(),
             f"{self.title} is not opened while BCIBENCH_OFFLINE is set, since MOABB decides by itself when to "
             "download. Unset it, or use dataset.name=FakeDataset.",
         )

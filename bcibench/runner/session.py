@@ -56,7 +56,7 @@ class Session:
         self.notes += [*notes, *(job.dataset.caveat for job in jobs if job.dataset.caveat)]
         return plans
 
-    def open_subjects(self, sources: Sequence[Source], jobs: Sequence[Job] = ()) -> dict[str, Subject]:
+    def open_subjects(self, sources: Sequence[Source], jobs: Sequence[Job]) -> dict[str, Subject]:
         """Each subject under the ``digest`` of its source.
 
         While the last ones are read, idle workers prepare the first ones for ``jobs``.

@@ -11,9 +11,7 @@ from bcibench.core.errors import RunFailed
 from bcibench.results import sources
 from bcibench.results.cache import Cache
 from bcibench.runner.batch import Batch, Outcome, Work, WorkerDied, attempt, failure
-from bcibench.runner.memory import WORKER_BYTES, count_workers
 
-__all__ = ["WORKER_BYTES", "Pool", "Workers", "count_workers"]
 _LARGEST_BATCH = 64
 
 
