@@ -4,13 +4,16 @@ PROFILE ?= full
 DATA ?= auto
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test lint test-combinations test-install bench reproduce-thesis reference
+.PHONY: run test test-quick lint test-combinations test-install bench reproduce-thesis reference
 
 run: $(VENV)/.installed
 	$(BIN)/bcibench run -m feature=csp_ovr,csp_pairs,acpc_2pca,acpc_jacobi profile=quick
 
-test: lint
+test: lint $(VENV)/.installed-extras
 	$(BIN)/python -m pytest -q -n auto --dist worksteal
+
+test-quick: $(VENV)/.installed-test
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m "not slow"
 
 test-combinations: $(VENV)/.installed-test
 	BCIBENCH_ALL_COMBINATIONS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal tests/test_combinations.py
@@ -42,7 +45,11 @@ $(VENV)/.installed: pyproject.toml
 	touch $@
 
 $(VENV)/.installed-test: $(VENV)/.installed
-	$(BIN)/python -m pip install -q -e ".[test,cluster,moabb]"
+	$(BIN)/python -m pip install -q -e ".[test]"
+	touch $@
+
+$(VENV)/.installed-extras: $(VENV)/.installed-test
+	$(BIN)/python -m pip install -q -e ".[cluster,moabb]"
 	touch $@
 
 $(VENV)/.installed-bench: $(VENV)/.installed

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from bcibench.report.compare import compare
 from bcibench.report.comparison import methods_of_run
-from bcibench.report.write import Report, load_plotting, write_report
+from bcibench.report.write import Report, write_report
 from bcibench.results.folder import RunResult
 
 if TYPE_CHECKING:
-    from bcibench.config.jobs import Request
-    from bcibench.runner.job import Progress
+    from bcibench.config.methods import Request
+    from bcibench.runner.settings import Progress
 
 __all__ = ["compare", "run"]
 
@@ -22,18 +22,18 @@ def run(*overrides: str, config_dirs: Sequence[str | Path] = (), config: str | P
     ``predictions`` and ``scores`` of the result are data frames, and ``folder`` is where they were written.
     Bad input raises ``bcibench.core.errors.InputError``.
     """
-    from bcibench.config.jobs import JobMaker
-    from bcibench.runner.job import no_progress
+    from bcibench.config.methods import MethodMaker
+    from bcibench.runner.settings import no_progress
 
     saved = None if config is None else Path(config)
-    return carry_out(JobMaker(config_dirs).request(overrides, multirun=True, saved=saved), no_progress)[0]
+    return run_and_report(MethodMaker(config_dirs).request(overrides, multirun=True, saved=saved), no_progress)[0]
 
 
-def carry_out(request: "Request", progress: "Progress") -> tuple[RunResult, Report]:
-    from bcibench.runner.run import run_jobs
+def run_and_report(request: "Request", progress: "Progress") -> tuple[RunResult, Report]:
+    from bcibench.runner.run import run_methods
 
-    settings, config = request.settings, request.jobs[0].config
-    result = run_jobs(request.jobs, settings, progress, chores=[load_plotting] * settings.figures)
+    settings, config = request.settings, request.methods[0].config
+    result = run_methods(request.methods, settings, progress)
     return result, write_report(
         methods_of_run(result),
         result.folder,

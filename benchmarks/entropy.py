@@ -6,8 +6,8 @@ from functools import partial
 from scipy.stats import zscore
 
 from bcibench.datasets.simulated_mental import SimulatedMental
+from bcibench.features._emd.memd import memd
 from bcibench.features.entropy import sample_entropy
-from bcibench.features.memd import memd
 from benchmarks.harness import compare, timed
 
 N_TIMES = 1500

@@ -8,13 +8,13 @@ import numpy as np
 from hmmlearn.hmm import GMMHMM
 from statsmodels.tsa.ar_model import AutoReg
 
+from bcibench.classifiers._left_to_right import LeftToRightHmm
 from bcibench.classifiers.hmm import Hmm
-from bcibench.classifiers.left_to_right import LeftToRightHmm
-from bcibench.config.jobs import JobMaker
+from bcibench.config.methods import MethodMaker
 from bcibench.features.ar_sequence import ArPca, ar_sequence
 from bcibench.features.windowed import cut_windows
-from bcibench.runner.run import run_jobs
-from bcibench.runner.subjects import Source, load_trials
+from bcibench.runner.read import TrialRecipe, load_trials
+from bcibench.runner.run import run_methods
 from benchmarks.harness import compare, timed
 
 SESSION = [
@@ -60,14 +60,14 @@ def autoregression(windows: np.ndarray) -> None:
 def main() -> None:
     logging.getLogger("hmmlearn").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as folder:
-        request = JobMaker().request([*SESSION, f"output='{folder}'"])
-        job = request.jobs[0]
-        trials = load_trials(Source(job.dataset, job.preprocessing, job.dataset.open()[0]))
+        request = MethodMaker().request([*SESSION, f"output='{folder}'"])
+        method = request.methods[0]
+        trials = load_trials(TrialRecipe(method.dataset, method.preprocessing, method.dataset.open()[0]))
         X, y, sfreq = trials.X[:115], trials.info.y[:115], trials.info.sfreq
         sequences, members = Hmm().fit_standardise(ArPca(order=15, n_components=10, sfreq=sfreq).fit_transform(X), y)
         baum_welch(sequences[members == 0])
         autoregression(cut_windows(X[:10], sfreq=sfreq, length=0.5, step=0.3))
-        result, seconds = timed(lambda: run_jobs(request.jobs, request.settings))
+        result, seconds = timed(lambda: run_methods(request.methods, request.settings))
     print(
         f"Search of {len(result.search)} candidates, one simulated session of {len(trials.X)} trials, cold cache: "
         f"{seconds:.0f} s (target 300 s, {'met' if seconds < 300 else 'NOT met'})"

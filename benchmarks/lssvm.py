@@ -6,13 +6,13 @@ from sklearn.model_selection import StratifiedKFold
 from sklearn.preprocessing import StandardScaler
 
 from bcibench.classifiers.lssvm import LsSvm, kernel_matrix
-from bcibench.core.grid import Fold, Scored, error_weights
+from bcibench.core.grid import CandidateLoss, Fold, error_weights
 from benchmarks.harness import compare, timed
 
 GRID = {"gamma": [2.0**k for k in range(-4, 13, 2)], "sigma2": [2.0**k for k in range(10, -5, -2)]}
 
 
-def one_solve_a_point(folds: list[Fold], scored: list[Scored]) -> np.ndarray:
+def one_solve_a_point(folds: list[Fold], scored: list[CandidateLoss]) -> np.ndarray:
     losses = np.zeros(len(scored))
     for fold in folds:
         scaler, size = StandardScaler().fit(fold.X_train), len(fold.y_train)

@@ -1,5 +1,6 @@
 """Data and servers that several test modules use."""
 
+import ast
 import os
 import threading
 from contextlib import contextmanager
@@ -18,6 +19,16 @@ CHANNELS = ("C3", "C4", "Cz", "Pz", "P3", "P4", "O1", "O2")
 
 def unavailable(reason):
     (pytest.fail if os.environ.get("BCIBENCH_NO_SKIPS") else pytest.skip)(reason)
+
+
+def imported_names(path):
+    """The full names that a Python file imports, wherever in the file it does so."""
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
 
 
 def planted(seed=0, *, n_trials=40, n_classes=2, n_channels=6, n_times=256, gain=2.0):

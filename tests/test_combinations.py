@@ -10,17 +10,18 @@ import numpy as np
 import pytest
 
 from bcibench.config.catalogue import Catalogue
-from bcibench.config.jobs import JobMaker
+from bcibench.config.methods import MethodMaker
 from bcibench.core.errors import InputError
-from bcibench.runner.batch import attempt
-from bcibench.runner.fit import fit_unit
-from bcibench.runner.job import Settings, no_progress
-from bcibench.runner.session import open_session
+from bcibench.parallel.batch import attempt
+from bcibench.runner.context import open_context
+from bcibench.runner.fit import fit_split
+from bcibench.runner.plan import plan_methods
+from bcibench.runner.settings import Settings, no_progress
 
 FEATURES, CLASSIFIERS, PROTOCOLS = (
     list(Catalogue().options(group)) for group in ("feature", "classifier", "validation")
 )
-MAKER = JobMaker()
+MAKER = MethodMaker()
 SMALL = [
     "validation.inner_folds=3",
     *("profile=quick", "dataset.n_subjects=2", "dataset.n_runs=1", "dataset.trials_per_run=24"),
@@ -29,32 +30,36 @@ SMALL = [
 
 
 def partners(feature):
-    pairs = itertools.product(enumerate(CLASSIFIERS), enumerate(PROTOCOLS))
-    everything = os.environ.get("BCIBENCH_ALL_COMBINATIONS")
-    return [(c, p) for (i, c), (j, p) in pairs if everything or (FEATURES.index(feature) + i) % len(PROTOCOLS) == j]
+    """The classifiers and protocols to try with this feature."""
+    if os.environ.get("BCIBENCH_ALL_COMBINATIONS"):
+        return list(itertools.product(CLASSIFIERS, PROTOCOLS))
+    offset = FEATURES.index(feature)
+    return [(name, PROTOCOLS[(offset + index) % len(PROTOCOLS)]) for index, name in enumerate(CLASSIFIERS)]
 
 
 @pytest.fixture(scope="module")
-def session(tmp_path_factory):
-    with open_session(Settings(jobs=1, cache=tmp_path_factory.mktemp("cache")), no_progress) as opened:
+def context(tmp_path_factory):
+    with open_context(Settings(n_workers=1, cache=tmp_path_factory.mktemp("cache")), no_progress) as opened:
         yield opened
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", FEATURES)
-def test_a_combination_runs_or_is_refused_up_front_with_what_would_fit(feature, session):
+def test_a_combination_runs_or_is_refused_up_front_with_what_would_fit(feature, context):
     outcomes = {}
     for classifier, protocol in partners(feature):
         options = [f"feature={feature}", f"classifier={classifier}", f"validation={protocol}"]
         # A quarter of so few trials is too little to search on.
-        options += ["validation.calibration_share=0.5"] * (protocol == "pseudo_online")
+        if protocol == "pseudo_online":
+            options.append("validation.calibration_share=0.5")
         try:
-            jobs, refusal = MAKER.request([*SMALL, *options]).jobs, ""
+            methods, refusal = MAKER.request([*SMALL, *options]).methods, ""
         except InputError as error:
-            jobs, refusal = [], str(error)
-        assert jobs or "would fit" in refusal or "may not look ahead" in refusal, (options, refusal)
-        for plan in session.plan(jobs):
-            outcome = attempt(fit_unit, 0, plan.units[0], session.cache)
-            outcomes[classifier, protocol] = outcome.error or not np.isfinite(outcome.value["scores"]).all()
+            methods, refusal = [], str(error)
+        assert methods or "would fit" in refusal or "may not look ahead" in refusal, (options, refusal)
+        for plan in plan_methods(methods, context):
+            result = attempt(fit_split, 0, plan.split_fits[0], context.cache)
+            outcomes[classifier, protocol] = result.error or not np.isfinite(result.value["scores"]).all()
     assert outcomes
     # Only the data can show that frames of a second have no slow modes, so this one ends with a message instead.
     if feature == "memd_psr_svd" and (message := outcomes.pop(("principal_angles", "pseudo_online"), None)):

@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 from sklearn.base import clone
 
+from bcibench.cache.cache import Cache
 from bcibench.config.catalogue import Catalogue
-from bcibench.config.jobs import JobMaker
+from bcibench.config.methods import MethodMaker
 from bcibench.core.errors import InputError
-from bcibench.results.cache import Cache
-from bcibench.runner.describe import uses_test_data
-from bcibench.runner.fit import fit_unit
+from bcibench.core.estimators import uses_test_data
+from bcibench.runner.fit import fit_split
 from bcibench.runner.plan import plan_method
-from bcibench.runner.subjects import Source, open_subject, signals
-from bcibench.runner.unit import Task
+from bcibench.runner.read import TrialRecipe, read_subject, signals
+from bcibench.runner.split_fit import TrainTest
 from tests.support import write_arrays
 
-CATALOGUE, MAKER = Catalogue(), JobMaker()
+CATALOGUE, MAKER = Catalogue(), MethodMaker()
 GROUPS = ("feature", "classifier", "aggregate", "validation")
 OPTIONS = [f"{group}={option}" for group in GROUPS for option in CATALOGUE.options(group)]
 
@@ -29,66 +29,73 @@ def data(tmp_path_factory):
     return ["dataset=arrays", f"dataset.root={folder}", "profile=quick"]
 
 
-def job_with(option, data):
+def method_with(option, data):
     """The option with the first partner that fits it."""
     features = ["csp_ovr", *CATALOGUE.options("feature")]
     classifiers = ["svm_rbf", *CATALOGUE.options("classifier")]
     for partner in [f"feature={name}" for name in features] + [f"classifier={name}" for name in classifiers]:
         try:
-            return MAKER.request([*data, partner, option]).jobs[0]
+            return MAKER.request([*data, partner, option]).methods[0]
         except InputError as error:
             refusal = error
     raise refusal
 
 
-def first_unit(job, cache, relabel=None):
-    subjects = [open_subject(Source(job.dataset, job.preprocessing, name), cache) for name in job.dataset.open()]
-    return plan_method(job, [relabel(subject) for subject in subjects] if relabel else subjects).planned[0]
+def first_split(method, cache, relabel=None):
+    subjects = [
+        read_subject(TrialRecipe(method.dataset, method.preprocessing, name), cache) for name in method.dataset.open()
+    ]
+    return plan_method(method, [relabel(subject) for subject in subjects] if relabel else subjects).splits[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("option", OPTIONS)
 def test_predictions_depend_on_no_test_label_and_unless_declared_on_no_other_test_trial(
     option, data, tmp_path, monkeypatch
 ):
-    job, cache = job_with(option, data), Cache(tmp_path / "cache")
-    splits, draw = {}, type(job.protocol).splits
+    method, cache = method_with(option, data), Cache(tmp_path / "cache")
+    splits, draw = {}, type(method.protocol).splits
     # Stratified splits are drawn from the labels, so they are held fixed while the labels change.
     monkeypatch.setattr(
-        type(job.protocol),
+        type(method.protocol),
         "splits",
         lambda self, info, seed: splits.setdefault(info.subject[0], draw(self, info, seed))[:1],
     )
-    planned = first_unit(job, cache)
-    before = fit_unit(planned.unit, cache)
+    split_plan = first_split(method, cache)
+    before = fit_split(split_plan.split_fit, cache)
 
     def flip(subject):
         info = subject.info
-        tested = np.isin(info.trial, planned.tested.trial[planned.tested.subject == subject.source.subject])
+        tested = np.isin(info.trial, split_plan.tested.trial[split_plan.tested.subject == subject.name])
         return replace(subject, info=replace(info, y=np.where(tested, np.where(info.y == "0", "1", "0"), info.y)))
 
-    flipped = first_unit(job, cache, flip)
-    assert np.all(flipped.tested.y != planned.tested.y)
-    assert set(flipped.unit.y[flipped.unit.final.test]) == {""}
+    flipped = first_split(method, cache, flip)
+    assert np.all(flipped.tested.y != split_plan.tested.y)
+    assert set(flipped.split_fit.y[flipped.split_fit.final.test]) == {""}
     # Equal keys mean that the fit is given the very same inputs.
-    assert flipped.unit.key == planned.unit.key
+    assert flipped.split_fit.key == split_plan.split_fit.key
 
-    final = planned.unit.final
+    final = split_plan.split_fit.final
     fewer = replace(
-        planned.unit, final=Task(final.train, final.test[:4], None if final.groups is None else final.groups[:4])
+        split_plan.split_fit,
+        final=TrainTest(final.train, final.test[:4], None if final.groups is None else final.groups[:4]),
     )
-    adapting = [part for part in (job.feature, job.classifier) if uses_test_data(part)]
+    adapting = [part for part in (method.feature, method.classifier) if uses_test_data(part)]
     if all(part.causal for part in adapting):
-        after = fit_unit(fewer, cache)
+        after = fit_split(fewer, cache)
         np.testing.assert_array_equal(after["labels"], before["labels"][:4])
         np.testing.assert_allclose(after["scores"], before["scores"][:4], rtol=1e-6, atol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("option", [option for option in OPTIONS if option.startswith("feature=")])
 def test_features_do_not_depend_on_channel_order(option, data, tmp_path):
-    job, cache = job_with(option, data), Cache(tmp_path / "cache")
-    unit = first_unit(job, cache).unit
-    X, y = signals(unit.subjects[0], cache)[:16], unit.subjects[0].info.y[:16]
-    features = [clone(unit.feature).fit(each, y).transform(each[:4]) for each in (X, X[..., [3, 0, 5, 1, 4, 2], :])]
+    method, cache = method_with(option, data), Cache(tmp_path / "cache")
+    split_fit = first_split(method, cache).split_fit
+    X, y = signals(split_fit.subjects[0], cache)[:16], split_fit.subjects[0].info.y[:16]
+    features = [
+        clone(split_fit.feature).fit(each, y).transform(each[:4]) for each in (X, X[..., [3, 0, 5, 1, 4, 2], :])
+    ]
     np.testing.assert_allclose(*(np.sort(values.reshape(4, -1)) for values in features), rtol=1e-4, atol=1e-5)
 
 

@@ -8,33 +8,33 @@ import numpy as np
 
 from bcibench.audit.bench import Bench
 from bcibench.audit.findings import Finding
+from bcibench.cache.cache import Cache
 from bcibench.core.data import Array
-from bcibench.results.cache import Cache
-from bcibench.runner.describe import uses_test_data
+from bcibench.core.estimators import uses_test_data
 from bcibench.runner.plan import plan_method
-from bcibench.runner.unit import Task, Unit
+from bcibench.runner.split_fit import SplitFit, TrainTest
 
 
 def other_test_trials(bench: Bench) -> Finding:
-    job = bench.clean
-    if uses_test_data(job.feature) or uses_test_data(job.classifier):
+    method = bench.clean
+    if uses_test_data(method.feature) or uses_test_data(method.classifier):
         return Finding(
             "caution", "The method declares that it adapts to unlabelled test trials. Say so beside its scores."
         )
-    plan = plan_method(job, bench.plan.subjects)
-    unit, final = plan.units[0], plan.units[0].final
+    plan = plan_method(method, bench.plan.subjects)
+    split_fit, final = plan.split_fits[0], plan.split_fits[0].final
     kept = np.arange(len(final.test)) < len(final.test) / 2
     if final.groups is not None:
         kept = np.isin(final.groups, final.groups[: max(1, len(final.groups) // 4)])
     if kept.all():
         return Finding("skipped", "The first split makes a single decision.")
     fewer = replace(
-        unit, final=Task(final.train, final.test[kept], None if final.groups is None else final.groups[kept])
+        split_fit, final=TrainTest(final.train, final.test[kept], None if final.groups is None else final.groups[kept])
     )
-    whole = bench.fit(unit)["scores"]
+    whole = bench.fit(split_fit)["scores"]
     if _alike(whole[kept], bench.fit(fewer)["scores"]):
         return Finding("passed", "Withholding some test trials leaves the others' predictions as they were.")
-    if not _alike(whole, _fitted_afresh(bench, unit)):
+    if not _alike(whole, _fitted_afresh(bench, split_fit)):
         return Finding(
             "caution",
             "Two fits on the same trials give different predictions, so the score cannot be reproduced. "
@@ -54,7 +54,7 @@ def _alike(first: Array, second: Array) -> bool:
     return bool(np.allclose(first, second, rtol=0, atol=1e-3 * np.abs(first - first.mean()).max() + 1e-9))
 
 
-def _fitted_afresh(bench: Bench, unit: Unit) -> Array:
+def _fitted_afresh(bench: Bench, split_fit: SplitFit) -> Array:
     with tempfile.TemporaryDirectory(dir=bench.store) as folder:
-        scores: Array = bench.fit(unit, Cache(Path(folder)))["scores"]
+        scores: Array = bench.fit(split_fit, Cache(Path(folder)))["scores"]
     return scores

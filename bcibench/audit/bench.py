@@ -1,4 +1,4 @@
-"""Running variants of the audited job on trials that are read once."""
+"""Running variants of the audited method on trials that are read once."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,22 +7,23 @@ from typing import Any
 
 import pandas as pd
 
+from bcibench.cache.cache import Cache
+from bcibench.cache.entry import Entry
 from bcibench.core.errors import InputError, RunFailed
 from bcibench.core.seeds import derive_seed
-from bcibench.results.cache import Cache, Entry
+from bcibench.parallel.batch import TaskResult, attempt
 from bcibench.results.scores import score_predictions, subject_scores
-from bcibench.runner.batch import Outcome, attempt
+from bcibench.runner.context import RunContext
 from bcibench.runner.describe import method_record
-from bcibench.runner.fit import fit_unit
-from bcibench.runner.job import Job
+from bcibench.runner.fit import fit_plans, fit_split
+from bcibench.runner.method import Method
 from bcibench.runner.plan import MethodPlan, plan_method
 from bcibench.runner.predictions import prediction_rows
-from bcibench.runner.session import Session
-from bcibench.runner.unit import Unit
+from bcibench.runner.split_fit import SplitFit
 
 
 @dataclass(frozen=True)
-class Measured:
+class VariantResult:
     plan: MethodPlan
     predictions: pd.DataFrame
     notes: list[str]
@@ -30,67 +31,67 @@ class Measured:
     @cached_property
     def score(self) -> float:
         """The subjects' mean balanced accuracy, whose chance level does not depend on the classes' sizes."""
-        scores = score_predictions(self.predictions, {self.plan.job.name: method_record(self.plan)})
+        scores = score_predictions(self.predictions, {self.plan.method.name: method_record(self.plan)})
         return float(subject_scores(scores)["balanced_accuracy"].mean())
 
 
 @dataclass(frozen=True)
 class Bench:
-    session: Session
+    context: RunContext
     plan: MethodPlan
-    """Of the job as it was given."""
+    """Of the method as it was given."""
     store: Path
     n_permutations: int
 
     @property
-    def job(self) -> Job:
-        return self.plan.job
+    def method(self) -> Method:
+        return self.plan.method
 
     @property
-    def clean(self) -> Job:
-        """The job without the leaks that it declares."""
-        return with_protocol(self.job, as_published=())
+    def clean(self) -> Method:
+        """The method without the leaks that it declares."""
+        return with_protocol(self.method, as_published=())
 
     @property
     def chance(self) -> float:
         return 1 / len(self.plan.classes)
 
     @cached_property
-    def shuffles(self) -> list[Measured]:
-        """The job under shuffled labels, one repeat each: more shuffles tell more than more splits of one."""
-        shuffled = with_protocol(self.job, repeats=1, shuffle_labels=True)
-        seeds = (derive_seed(self.job.seed, "permutation", number) for number in range(self.n_permutations))
+    def shuffles(self) -> list[VariantResult]:
+        """The method under shuffled labels, one repeat each: more shuffles tell more than more splits of one."""
+        shuffled = with_protocol(self.method, repeats=1, shuffle_labels=True)
+        seeds = (derive_seed(self.method.seed, "permutation", number) for number in range(self.n_permutations))
         return self.measure(*(replace(shuffled, seed=seed) for seed in seeds))
 
-    def measure(self, *jobs: Job) -> list[Measured]:
-        """The jobs may differ from the audited one in anything but their data and preprocessing."""
-        plans = [plan_method(job, self.plan.subjects) for job in jobs]
-        outputs, failures = self.session.fit(plans, self.store)
+    def measure(self, *methods: Method) -> list[VariantResult]:
+        """The methods may differ from the audited one in anything but their data and preprocessing."""
+        plans = [plan_method(method, self.plan.subjects) for method in methods]
+        outputs, failures = fit_plans(plans, self.context, self.store)
         for failure in failures.values():
             _raise_error(failure)
         return [
-            Measured(
+            VariantResult(
                 plan,
-                prediction_rows(plan, [(each, outputs[each.unit.key]) for each in plan.planned]),
-                [message for unit in plan.units for message in outputs[unit.key].get("notes", [])],
+                prediction_rows(plan, plan.splits, outputs),
+                [message for split_fit in plan.split_fits for message in outputs[split_fit.key].get("notes", [])],
             )
             for plan in plans
         ]
 
-    def fit(self, unit: Unit, cache: Cache | None = None) -> Entry:
-        """One unit's output, by default through the run's cache."""
-        outcome = attempt(fit_unit, 0, unit, cache or self.session.cache)
-        _raise_error(outcome)
-        output: Entry = outcome.value
+    def fit(self, split_fit: SplitFit, cache: Cache | None = None) -> Entry:
+        """One split's output, by default through the run's cache."""
+        result = attempt(fit_split, 0, split_fit, cache or self.context.cache)
+        _raise_error(result)
+        output: Entry = result.value
         return output
 
 
-def _raise_error(outcome: Outcome) -> None:
-    if outcome.bad_input:
-        raise InputError(outcome.error)
-    if outcome.error:
-        raise RunFailed(f"{outcome.error}\n{outcome.details}".strip())
+def _raise_error(result: TaskResult) -> None:
+    if result.bad_input:
+        raise InputError(result.error)
+    if result.error:
+        raise RunFailed(f"{result.error}\n{result.details}".strip())
 
 
-def with_protocol(job: Job, **settings: Any) -> Job:
-    return replace(job, protocol=replace(job.protocol, **settings))
+def with_protocol(method: Method, **settings: Any) -> Method:
+    return replace(method, protocol=replace(method.protocol, **settings))

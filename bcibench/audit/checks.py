@@ -1,4 +1,4 @@
-"""All checks on one job, and their report."""
+"""All checks on one method, and their report."""
 
 import tempfile
 import textwrap
@@ -8,12 +8,15 @@ from pathlib import Path
 
 from bcibench.audit import adaptation, confounds, duplicates, permutation, shortcuts
 from bcibench.audit.bench import Bench
-from bcibench.audit.findings import Finding, Verdict, counted, percent
+from bcibench.audit.findings import Finding, Verdict, percent
 from bcibench.core.errors import InputError, RunFailed, collect_notes, require
+from bcibench.core.plurals import counted, plural
 from bcibench.results.record import MethodRecord
+from bcibench.runner.context import open_context
 from bcibench.runner.describe import method_record
-from bcibench.runner.job import Job, Progress, Settings, no_progress
-from bcibench.runner.session import open_session
+from bcibench.runner.method import Method
+from bcibench.runner.plan import plan_methods
+from bcibench.runner.settings import Progress, Settings, no_progress
 
 LEAST_PERMUTATIONS = 19
 """Fewer cannot give a p-value of 0.05."""
@@ -61,34 +64,37 @@ class Audit:
 
     def conclusion(self) -> str:
         problems, cautions, failed = self.having("problem"), self.having("caution"), self.having("failed")
-        sentences = [
-            f"Found {counted(len(problems), 'problem')}: the score may overstate what the method can do."
-            if problems
-            else "No leak was found.",
-            f"Read the caution{'s' * (len(cautions) > 1)} above before you report the score." * bool(cautions),
-            f"{counted(len(failed), 'check')} could not be carried out." * bool(failed),
-        ]
-        return " ".join(filter(None, sentences))
+        if problems:
+            text = f"Found {counted(len(problems), 'problem')}: the score may overstate what the method can do."
+        else:
+            text = "No leak was found."
+        if cautions:
+            text += f" Read the {plural('caution', len(cautions))} above before you report the score."
+        if failed:
+            text += f" {counted(len(failed), 'check')} could not be carried out."
+        return text
 
 
 def audit(
-    job: Job, settings: Settings, progress: Progress = no_progress, *, n_permutations: int = LEAST_PERMUTATIONS
+    method: Method, settings: Settings, progress: Progress = no_progress, *, n_permutations: int = LEAST_PERMUTATIONS
 ) -> Audit:
-    """A job that cannot run raises as in a run. If only a check's variant of it cannot, the other checks go on."""
+    """A method that cannot run raises as in a run. If only a check's variant of it cannot, the other checks go on."""
     require(
         n_permutations >= LEAST_PERMUTATIONS,
         f"--permutations must be at least {LEAST_PERMUTATIONS}, since {n_permutations} cannot give a p-value of 0.05.",
     )
-    require(not job.protocol.shuffle_labels, "The audit shuffles labels itself. Leave validation.shuffle_labels out.")
-    with open_session(settings, progress) as session, tempfile.TemporaryDirectory(prefix="bcibench-") as store:
-        (plan,) = session.plan([job])
-        bench = Bench(session, plan, Path(store), n_permutations)
-        (own,) = bench.measure(job)
+    require(
+        not method.protocol.shuffle_labels, "The audit shuffles labels itself. Leave validation.shuffle_labels out."
+    )
+    with open_context(settings, progress) as context, tempfile.TemporaryDirectory(prefix="bcibench-") as store:
+        (plan,) = plan_methods([method], context)
+        bench = Bench(context, plan, Path(store), n_permutations)
+        (own,) = bench.measure(method)
         findings = {}
         for name, check in CHECKS.items():
-            session.progress = _named(progress, name)
+            context.progress = _named(progress, name)
             findings[name] = _attempt(check, bench)
-    return Audit(job.name, method_record(plan), own.score, findings, list(dict.fromkeys(session.notes + own.notes)))
+    return Audit(method.name, method_record(plan), own.score, findings, list(dict.fromkeys(context.notes + own.notes)))
 
 
 def _named(progress: Progress, name: str) -> Progress:

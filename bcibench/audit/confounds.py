@@ -12,6 +12,7 @@ from bcibench.audit.bench import Bench
 from bcibench.audit.findings import Finding, percent
 from bcibench.core.data import Array, TrialInfo, codes
 from bcibench.core.errors import listing
+from bcibench.core.plurals import plural
 
 FALSE_ALARMS = 0.005
 """For each kind of clue, over all subjects together."""
@@ -19,18 +20,18 @@ SMALLEST_EXCESS = 0.1
 SEVERE = 0.7
 """The share of the way from chance to 100% at which the clue alone could explain a good score."""
 
-Evidence = tuple[float, float]
+Clue = tuple[float, float]
 """The balanced accuracy of guessing from a clue, and the p-value of its link with the class."""
 
 
-def from_groups(y: Array, groups: Array) -> Evidence:
+def from_groups(y: Array, groups: Array) -> Clue:
     """Guess each group's most typical class; Pearson's χ² test."""
     counts = stats.contingency.crosstab(y, groups).count
     score = (counts / counts.sum(axis=1, keepdims=True)).max(axis=0).sum() / len(counts)
     return float(score), float(stats.chi2_contingency(counts, correction=False).pvalue)
 
 
-def from_previous(y: Array) -> Evidence:
+def from_previous(y: Array) -> Clue:
     """Guess the class of the trial before; a binomial test of how often classes repeat."""
     same = y[1:] == y[:-1]
     shares = np.unique(y, return_counts=True)[1] / len(y)
@@ -48,7 +49,7 @@ def run_confound(bench: Bench) -> Finding:
 
 
 def time_confound(bench: Bench) -> Finding:
-    def clues(info: TrialInfo) -> list[Evidence]:
+    def clues(info: TrialInfo) -> list[Clue]:
         return [from_previous(info.y), from_groups(info.y, 4 * np.arange(len(info)) // len(info))]
 
     if not (found := _confounded(bench, clues)):
@@ -56,19 +57,19 @@ def time_confound(bench: Bench) -> Finding:
     return _finding(bench, found, clue="place in the recording", remedy="Record the classes in random order.")
 
 
-def _confounded(bench: Bench, clues: Callable[[TrialInfo], list[Evidence]]) -> dict[str, float]:
+def _confounded(bench: Bench, clues: Callable[[TrialInfo], list[Clue]]) -> dict[str, float]:
     """The subjects for whom a clue tells the class, each with its best clue's score."""
     found, level = {}, FALSE_ALARMS / len(bench.plan.subjects)
     for subject in bench.plan.subjects:
         scores = [score for score, p in clues(subject.info) if p < level and score >= bench.chance + SMALLEST_EXCESS]
         if scores:
-            found[subject.source.subject] = max(scores)
+            found[subject.name] = max(scores)
     return found
 
 
 def _finding(bench: Bench, found: dict[str, float], *, clue: str, remedy: str) -> Finding:
     score, everyone = float(np.mean(list(found.values()))), len(found) == len(bench.plan.subjects)
-    who = "every subject" if everyone else f"subject{'s' * (len(found) > 1)} {listing(found)}"
+    who = "every subject" if everyone else f"{plural('subject', len(found))} {listing(found)}"
     text = (
         f"For {who}, a trial's {clue} alone tells its class with a score of {percent(score)}, where chance is "
         f"{percent(bench.chance)}. Whatever drifts during a recording can pass for the task."
@@ -81,9 +82,9 @@ def _finding(bench: Bench, found: dict[str, float], *, clue: str, remedy: str) -
 
 
 def _trains_on_tested_sessions(bench: Bench) -> bool:
-    for unit in bench.plan.units:
-        info = unit.info()
+    for split_fit in bench.plan.split_fits:
+        info = split_fit.info()
         sessions = codes(info.subject, info.session)
-        if np.isin(sessions[unit.final.test], sessions[unit.final.train]).any():
+        if np.isin(sessions[split_fit.final.test], sessions[split_fit.final.train]).any():
             return True
     return False

@@ -3,12 +3,13 @@
 import numpy as np
 
 from bcibench.audit.bench import Bench
-from bcibench.audit.findings import Finding, counted
+from bcibench.audit.findings import Finding
 from bcibench.audit.matching import Match, find_matches, mixtures
 from bcibench.core.data import Array, TrialInfo
 from bcibench.core.errors import listing
+from bcibench.core.plurals import counted
 from bcibench.runner.plan import plan_method
-from bcibench.runner.subjects import signals
+from bcibench.runner.read import signals
 
 
 def duplicates(bench: Bench) -> Finding:
@@ -46,7 +47,7 @@ def _matches(bench: Bench) -> list[Match]:
     by_length: dict[int, list[tuple[Array, Array]]] = {}
     start = 0
     for subject in bench.plan.subjects:
-        traces = mixtures(signals(subject, bench.session.cache), subject.info.ch_names)
+        traces = mixtures(signals(subject, bench.context.cache), subject.info.ch_names)
         by_length.setdefault(subject.info.n_times, []).append((traces, start + np.arange(len(traces))))
         start += len(traces)
     matches = []
@@ -59,9 +60,9 @@ def _matches(bench: Bench) -> list[Match]:
 def _exposed(bench: Bench, info: TrialInfo, first: Array, second: Array) -> Array:
     """For each pair, a trial of it that some split tests after training on the other, or -1."""
     exposed = np.full(len(first), -1)
-    for unit in plan_method(bench.clean, bench.plan.subjects).units:
-        own = np.flatnonzero(np.isin(info.subject, [subject.source.subject for subject in unit.subjects]))
-        train, test = own[unit.final.train], own[unit.final.test]
+    for split_fit in plan_method(bench.clean, bench.plan.subjects).split_fits:
+        own = np.flatnonzero(np.isin(info.subject, [subject.name for subject in split_fit.subjects]))
+        train, test = own[split_fit.final.train], own[split_fit.final.test]
         for one, other in ((first, second), (second, first)):
             exposed = np.where(np.isin(one, test) & np.isin(other, train), one, exposed)
     return exposed

@@ -21,7 +21,3 @@ def points(difference: float) -> str:
     """A difference of two scores, as in "3.0 points more"."""
     size = f"{100 * abs(difference):.1f}"
     return "no difference" if size == "0.0" else f"{size} points {'more' if difference > 0 else 'less'}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from bcibench.audit.bench import Bench, Measured, with_protocol
+from bcibench.audit.bench import Bench, VariantResult, with_protocol
 from bcibench.audit.findings import Finding, percent
 from bcibench.core.data import TrialInfo
 
@@ -46,19 +46,21 @@ def shuffled_labels(bench: Bench) -> Finding:
 
 
 def permutation_test(bench: Bench) -> Finding:
-    (real,) = bench.measure(with_protocol(bench.job, repeats=1))
+    (real,) = bench.measure(with_protocol(bench.method, repeats=1))
     null = [run.score for run in bench.shuffles]
     p = permutation_p(real.score, null)
     text = (
-        f"{'On the first repeat, the' if bench.job.protocol.n_repeats > 1 else 'The'} real labels score "
+        f"{'On the first repeat, the' if bench.method.protocol.n_repeats > 1 else 'The'} real labels score "
         f"{percent(real.score)} and the best shuffle {percent(max(null))}: p = {p:.2g}"
     )
     if p <= 0.05:
-        return Finding("passed", f"{text}{', the least that so many shuffles can give' * (real.score > max(null))}.")
+        if real.score > max(null):
+            text += ", the least that so many shuffles can give"
+        return Finding("passed", f"{text}.")
     return Finding("caution", f"{text}. These data do not show that the pipeline does better than guessing.")
 
 
-def _against_real_labels(run: Measured, info: TrialInfo) -> float:
+def _against_real_labels(run: VariantResult, info: TrialInfo) -> float:
     labels = pd.DataFrame({"subject": info.subject, "trial": info.trial, "real": info.y})
     rows = run.predictions.merge(labels, on=["subject", "trial"])
     return float((rows["y_pred"] == rows["real"]).groupby([rows["subject"], rows["real"]]).mean().mean())

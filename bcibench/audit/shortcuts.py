@@ -5,9 +5,9 @@ from dataclasses import fields, replace
 import numpy as np
 
 from bcibench.aggregate.frames import Framed
-from bcibench.audit.bench import Bench, Measured, with_protocol
+from bcibench.audit.bench import Bench, VariantResult, with_protocol
 from bcibench.audit.findings import Finding, percent, points
-from bcibench.runner.job import Job
+from bcibench.runner.method import Method
 from bcibench.validation.grouped import ConsecutiveFolds
 from bcibench.validation.protocol import LEAKS, Leak, Protocol
 from bcibench.validation.standard import KFold
@@ -17,50 +17,51 @@ SMALLEST_GAIN, LEAST_Z = 0.05, 3.0
 
 
 def frame_split(bench: Bench) -> Finding:
-    job = bench.clean
-    if not job.protocol.random:
+    method = bench.clean
+    if not method.protocol.random:
         return Finding("skipped", "The protocol divides by time, session or subject, so frames cannot be mixed.")
-    if job.preprocessing.screen() is not None:
+    if method.preprocessing.screen() is not None:
         return Finding("skipped", "The preprocessing rejects whole trials, so their frames cannot be divided.")
-    if isinstance(job.aggregate, Framed):
-        length, step = job.aggregate.length, job.aggregate.step
+    if isinstance(method.aggregate, Framed):
+        length, step = method.aggregate.length, method.aggregate.step
     else:
         seconds = min(subject.info.tmax - subject.info.tmin for subject in bench.plan.subjects)
         length, step = seconds / 2, seconds / 8
     # Frames multiply the work, so one repeat must do.
-    framed = with_protocol(replace(job, aggregate=Framed(length=length, step=step)), repeats=1)
+    framed = with_protocol(replace(method, aggregate=Framed(length=length, step=step)), repeats=1)
     action = f"Dividing frames of {length:.3g} s, {step:.3g} s apart, at random"
     return _gain(bench, framed, "frame_split", action, honest="with each trial's frames kept together")
 
 
 def features_on_all(bench: Bench) -> Finding:
-    if not getattr(bench.job.feature, "learns", True):
+    if not getattr(bench.method.feature, "learns", True):
         return Finding("skipped", "The feature learns nothing from data.")
     action = "Fitting the features on all trials"
     return _gain(bench, bench.clean, "features_on_all", action, honest="on the training trials alone")
 
 
 def tune_on_test(bench: Bench) -> Finding:
-    if not bench.job.feature_grid and not bench.job.classifier_grid:
+    if not bench.method.feature_grid and not bench.method.classifier_grid:
         return Finding("skipped", "The pipeline searches no parameters.")
     action = "Choosing the parameters on the test trials"
     return _gain(bench, bench.clean, "tune_on_test", action, honest="when they are chosen on the training trials")
 
 
 def declared_leaks(bench: Bench) -> Finding:
-    if not bench.job.protocol.leaks:
+    if not bench.method.protocol.leaks:
         return Finding("passed", "The protocol splits by trial and hides the test labels from the method.")
-    leaky, clean = bench.measure(bench.job, bench.clean)
+    leaky, clean = bench.measure(bench.method, bench.clean)
+    leaks = "; ".join(LEAKS[leak] for leak in bench.method.protocol.leaks)
     return Finding(
         "problem",
-        f"validation.as_published is set: {'; '.join(LEAKS[leak] for leak in bench.job.protocol.leaks)}. That scores "
+        f"validation.as_published is set: {leaks}. That scores "
         f"{percent(leaky.score)}, against {percent(clean.score)} without it: {points(leaky.score - clean.score)}.",
     )
 
 
-def _gain(bench: Bench, job: Job, leak: Leak, action: str, *, honest: str) -> Finding:
-    leaky, clean = bench.measure(with_protocol(job, as_published=(leak,)), job)
-    made = leak in bench.job.protocol.leaks
+def _gain(bench: Bench, method: Method, leak: Leak, action: str, *, honest: str) -> Finding:
+    leaky, clean = bench.measure(with_protocol(method, as_published=(leak,)), method)
+    made = leak in bench.method.protocol.leaks
     return Finding(
         "problem" if made else "measured",
         f"{action}{', as this pipeline does, scores' if made else ' would score'} {percent(leaky.score)}, against "
@@ -70,18 +71,20 @@ def _gain(bench: Bench, job: Job, leak: Leak, action: str, *, honest: str) -> Fi
 
 def shuffled_folds(bench: Bench) -> Finding:
     """Against folds of the same sizes, since a chronological split would also train on fewer trials."""
-    job = bench.clean
-    if job.protocol.causal:
+    method = bench.clean
+    if method.protocol.causal:
         return Finding("skipped", "The protocol replays the recording in order, which has no shuffled counterpart.")
-    settings = {field.name: getattr(job.protocol, field.name) for field in fields(Protocol) if field.name != "repeats"}
+    settings = {
+        field.name: getattr(method.protocol, field.name) for field in fields(Protocol) if field.name != "repeats"
+    }
     protocols = KFold(folds=N_FOLDS, **settings), ConsecutiveFolds(folds=N_FOLDS, test_size=1, **settings)
-    shuffled, in_order = bench.measure(*(replace(job, protocol=protocol) for protocol in protocols))
+    shuffled, in_order = bench.measure(*(replace(method, protocol=protocol) for protocol in protocols))
     gain = shuffled.score - in_order.score
     text = (
         f"Within each subject, {N_FOLDS} shuffled folds score {percent(shuffled.score)}, against "
         f"{percent(in_order.score)} for {N_FOLDS} chronological ones: {points(gain)}."
     )
-    if job.protocol.random and gain >= SMALLEST_GAIN and _reliably_better(shuffled, in_order):
+    if method.protocol.random and gain >= SMALLEST_GAIN and _reliably_better(shuffled, in_order):
         return Finding(
             "problem",
             f"{text} This pipeline's splits are shuffled, so it profits from training on a test trial's neighbours "
@@ -90,7 +93,7 @@ def shuffled_folds(bench: Bench) -> Finding:
     return Finding("measured", text)
 
 
-def _reliably_better(first: Measured, second: Measured) -> bool:
+def _reliably_better(first: VariantResult, second: VariantResult) -> bool:
     """McNemar's statistic over the trials, each of which both runs test once."""
     tables = first.predictions, second.predictions
     hits = [(rows["y_true"] == rows["y_pred"]).groupby([rows["subject"], rows["trial"]]).mean() for rows in tables]

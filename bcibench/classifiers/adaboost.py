@@ -6,11 +6,11 @@ from numpy.typing import ArrayLike
 from sklearn.ensemble import AdaBoostClassifier
 from sklearn.tree import DecisionTreeClassifier
 
-from bcibench.classifiers.wrapped import Wrapped
+from bcibench.classifiers._wrapped import SklearnClassifier
 from bcibench.core.errors import require, require_counts
 
 
-class BoostedTrees(Wrapped):
+class BoostedTrees(SklearnClassifier):
     """SAMME over ``n_trees`` entropy trees, which stand in for C4.5.
 
     ``max_depth`` takes the place of C4.5's pruning: a tree that fits every training example ends the boosting

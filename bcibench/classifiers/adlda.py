@@ -5,8 +5,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bcibench.classifiers._timeline import Timeline
 from bcibench.classifiers.slda import ShrinkageLda, standard_scale
-from bcibench.classifiers.timeline import Timeline
 from bcibench.core.covariance import RANK_TOLERANCE
 from bcibench.core.data import Array
 from bcibench.core.errors import require

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bcibench.classifiers.sequences import SequenceClassifier
+from bcibench.classifiers._sequences import SequenceClassifier
 from bcibench.core.data import Array
 from bcibench.core.errors import CannotFit, require_counts, unknown
 
@@ -54,7 +54,7 @@ class Hmm(SequenceClassifier):
         return np.column_stack([model.score_trials(sequences, viterbi=viterbi) for model in self.models_])
 
     def _trained(self, sequences: Array) -> Any:
-        from bcibench.classifiers.left_to_right import LeftToRightHmm
+        from bcibench.classifiers._left_to_right import LeftToRightHmm
 
         model = LeftToRightHmm(self.n_states, self.n_mixtures, covariance_type=self.covariance, n_iter=self.n_iter)
         return model.initialise(sequences, start=self.start).train(sequences)

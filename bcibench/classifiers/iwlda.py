@@ -5,9 +5,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bcibench.classifiers.kliep import N_FOLDS, kliep
+from bcibench.classifiers._kliep import N_FOLDS, kliep
+from bcibench.classifiers._timeline import Timeline, stretches
 from bcibench.classifiers.slda import ShrinkageLda, discriminants, log_probabilities
-from bcibench.classifiers.timeline import Timeline, stretches
 from bcibench.core.data import Array, codes
 from bcibench.core.errors import note, require
 from bcibench.core.seeds import derive_rng

@@ -8,11 +8,11 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from bcibench.classifiers.wrapped import Wrapped
+from bcibench.classifiers._wrapped import SklearnClassifier
 from bcibench.core.errors import CannotFit, require_counts
 
 
-class Knn(Wrapped):
+class Knn(SklearnClassifier):
     """Euclidean distance between features z-scored with the training statistics. A tie goes to the first class."""
 
     def __init__(self, *, k: int = 1) -> None:

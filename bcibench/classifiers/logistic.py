@@ -7,14 +7,14 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from bcibench.classifiers.wrapped import Wrapped
+from bcibench.classifiers._wrapped import SklearnClassifier
 from bcibench.core.errors import require
 
 # scikit-learn stops after 100 steps, which is short of the optimum for raw samples.
 MAX_STEPS = 10_000
 
 
-class Logistic(Wrapped):
+class Logistic(SklearnClassifier):
     """scikit-learn's ``LogisticRegression`` with an L2 penalty of strength 1 / ``C``.
 
     ``scale`` z-scores each feature with the training statistics. ``balanced`` gives every class the same total weight.

@@ -13,7 +13,7 @@ from sklearn.preprocessing import StandardScaler
 from bcibench.core.data import Array
 from bcibench.core.errors import require, unknown
 from bcibench.core.estimators import Classifier
-from bcibench.core.grid import Fold, Grid, Scored, best, candidates
+from bcibench.core.grid import CandidateLoss, Fold, Grid, best, candidates
 
 Kernel = Literal["linear", "polynomial", "rbf"]
 Scheme = Literal["one_vs_one", "one_vs_all"]
@@ -108,7 +108,7 @@ class LsSvm(Classifier):
         K = self._kernel(self.scaler_.transform(X), self.support_, self.sigma2)
         return scores(K, self.machines_, len(self.classes_))[0]
 
-    def search(self, folds: Sequence[Fold], grid: Grid, *, exhaustive: bool = False) -> list[Scored] | None:
+    def search(self, folds: Sequence[Fold], grid: Grid, *, exhaustive: bool = False) -> list[CandidateLoss] | None:
         """The grid, then the points halfway from its best to the neighbours, which win only if they are better."""
         if not set(grid) <= {"gamma", "sigma2"}:
             return None
@@ -130,7 +130,7 @@ class LsSvm(Classifier):
         """The kernel, its eigenvectors and the work space of the decomposition."""
         return 6 * 8 * n_examples**2
 
-    def _score(self, scaled: Sequence[tuple[Fold, Array, Array]], grid: Grid) -> list[Scored]:
+    def _score(self, scaled: Sequence[tuple[Fold, Array, Array]], grid: Grid) -> list[CandidateLoss]:
         gammas, widths = list(grid.get("gamma", [self.gamma])), list(grid.get("sigma2", [self.sigma2]))
         losses = np.zeros((len(widths), len(gammas)))
         for (fold, known, held_out), (row, width) in itertools.product(scaled, enumerate(widths)):
@@ -140,7 +140,7 @@ class LsSvm(Classifier):
             losses[row] += [fold.loss(predicted) for predicted in classes[winners]]
         loss_at = dict(zip(itertools.product(widths, gammas), losses.ravel().tolist(), strict=True))
         return [
-            Scored(point, loss_at[point.get("sigma2", self.sigma2), point.get("gamma", self.gamma)])
+            CandidateLoss(point, loss_at[point.get("sigma2", self.sigma2), point.get("gamma", self.gamma)])
             for point in candidates(grid)
         ]
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.covariance import ledoit_wolf_shrinkage
 
-from bcibench.classifiers.sequences import SequenceClassifier
+from bcibench.classifiers._sequences import SequenceClassifier
 from bcibench.core.covariance import class_means, covariances
 from bcibench.core.data import Array
 from bcibench.core.errors import require

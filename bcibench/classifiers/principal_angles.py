@@ -6,13 +6,13 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bcibench.classifiers.subspaces import orthonormal_bases, pairwise_angles, ranks
+from bcibench.classifiers._subspaces import orthonormal_bases, pairwise_angles, ranks
 from bcibench.core.data import Array
 from bcibench.core.errors import CannotFit, note, require, require_counts
 from bcibench.core.estimators import Classifier
 
-Measure = Literal["mean", "min"]
-MEASURES: dict[Measure, Callable[..., Array]] = {"mean": np.mean, "min": np.min}
+AngleMeasure = Literal["mean", "min"]
+MEASURES: dict[AngleMeasure, Callable[..., Array]] = {"mean": np.mean, "min": np.min}
 AT_ONCE = 256
 """Subspaces whose angles to all others are held in memory together."""
 
@@ -30,7 +30,7 @@ def grouped_subspaces(X: Array, groups: Array) -> tuple[Array, Array]:
     return orthonormal_bases(padded), index
 
 
-def distances(subspaces: Array, others: Array | None = None, *, measure: Measure, angle: int) -> Array:
+def distances(subspaces: Array, others: Array | None = None, *, measure: AngleMeasure, angle: int) -> Array:
     """For each subspace, the mean or minimum of its ``angle``-th angle to ``others``, or else to its fellows."""
     parts = []
     for start in range(0, len(subspaces), AT_ONCE):
@@ -42,7 +42,7 @@ def distances(subspaces: Array, others: Array | None = None, *, measure: Measure
     return np.concatenate(parts)
 
 
-def without_outliers(subspaces: Array, *, measure: Measure, angle: int) -> Array:
+def without_outliers(subspaces: Array, *, measure: AngleMeasure, angle: int) -> Array:
     """Those whose distance to their fellows is within one standard deviation of the mean (equation 11)."""
     if len(subspaces) < 2:
         return subspaces
@@ -65,9 +65,9 @@ class PrincipalAngles(Classifier):
         self,
         *,
         train_size: int = 2,
-        measure: Measure = "mean",
+        measure: AngleMeasure = "mean",
         angle: int = 1,
-        outliers: Measure | None = None,
+        outliers: AngleMeasure | None = None,
         outlier_angle: int = 1,
     ) -> None:
         self.train_size = train_size

@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from bcibench.core.data import Array
 from bcibench.core.errors import note, require
-from bcibench.core.grid import Fold, Grid, Scored, best, candidates, error_weights, score_grid
+from bcibench.core.grid import CandidateLoss, Fold, Grid, best, candidates, error_weights, score_grid
 
 THESIS_GRID = {"C": [2.0**k for k in range(14)], "gamma": [2.0**k for k in range(-10, 21)]}
 SOLVER_BYTES = 3_400_000_000
@@ -54,9 +54,9 @@ class RbfSvm(ClassifierMixin, BaseEstimator):
         self.classes_ = self.model_.classes_
         return self
 
-    def search(self, folds: Sequence[Fold], grid: Grid, *, exhaustive: bool = False) -> list[Scored] | None:
+    def search(self, folds: Sequence[Fold], grid: Grid, *, exhaustive: bool = False) -> list[CandidateLoss] | None:
         """Score the grid with our own solver, which shares work between its points. See ``core.grid``."""
-        from bcibench.classifiers.svm_search import grid_losses
+        from bcibench.classifiers._svm.search import grid_losses
 
         axes = {name: [value] for name, value in self.get_params().items()} | dict(grid)
         for name, values in axes.items():
@@ -73,7 +73,8 @@ class RbfSvm(ClassifierMixin, BaseEstimator):
         losses = grid_losses(folds, np.array(Cs), np.array(gammas), exhaustive=exhaustive)
         loss_at: dict[tuple, float] = dict(zip(product(gammas, Cs), losses.ravel().tolist(), strict=True))
         return [
-            Scored(point, loss_at[point.get("gamma", self.gamma), point.get("C", self.C)]) for point in candidates(grid)
+            CandidateLoss(point, loss_at[point.get("gamma", self.gamma), point.get("C", self.C)])
+            for point in candidates(grid)
         ]
 
     def memory_bytes(self, n_examples: int) -> int:

@@ -1,1 +1,1 @@
-"""The terminal: one module a command."""
+"""The terminal: one module per command."""

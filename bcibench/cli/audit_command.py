@@ -17,15 +17,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     from bcibench.audit.checks import audit
     from bcibench.cli.terminal import console, progress_bar
-    from bcibench.config.jobs import JobMaker
+    from bcibench.config.methods import MethodMaker
     from bcibench.results.files import write_text
 
-    request = JobMaker(args.config_dir).request(args.overrides, multirun=args.multirun, saved=args.config)
+    request = MethodMaker(args.config_dir).request(args.overrides, multirun=args.multirun, saved=args.config)
     folder, out, audits = request.settings.output, console(), []
     require(folder is None or not folder.is_file(), f"output={folder} is a file. Name a folder for audit.txt.")
-    for job in request.jobs:
+    for method in request.methods:
         with progress_bar() as progress:
-            audits.append(audit(job, request.settings, progress, n_permutations=args.permutations))
+            audits.append(audit(method, request.settings, progress, n_permutations=args.permutations))
         out.print(audits[-1].text(min(100, max(40, shutil.get_terminal_size((100, 24)).columns))), end="\n\n")
     if folder is not None:
         write_text(folder / "audit.txt", "\n\n".join(each.text() for each in audits) + "\n")

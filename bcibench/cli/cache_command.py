@@ -9,16 +9,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    from bcibench.config.jobs import JobMaker
+    from bcibench.cache.cache import Cache
+    from bcibench.config.methods import MethodMaker
     from bcibench.core.errors import InputError, require
-    from bcibench.results.cache import Cache
 
     for text in args.overrides:
         require(
             text.partition("=")[0] in ("cache", "cache_limit_gb"),
             f"bcibench cache works on a whole cache, so '{text}' cannot narrow it. Name another with cache=DIR.",
         )
-    settings = JobMaker(args.config_dir).request(args.overrides).settings
+    settings = MethodMaker(args.config_dir).request(args.overrides).settings
     if settings.cache is None:
         raise InputError("cache=null names no cache. Give its folder, or leave it out for the default one.")
     cache = Cache(settings.cache)

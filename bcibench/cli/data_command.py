@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from bcibench.core.errors import InputError, collect_notes, require
 
 if TYPE_CHECKING:
-    from bcibench.runner.job import Job
+    from bcibench.runner.method import Method
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,24 +29,27 @@ def execute(args: argparse.Namespace) -> int:
         _inspect(Path(args.name).expanduser(), args.overrides)
         return 0
 
-    from bcibench.config.jobs import JobMaker
+    from bcibench.config.methods import MethodMaker
 
     choice = f"dataset={args.name.removeprefix('dataset=')}"
-    (job,) = JobMaker(args.config_dir).request([choice, *args.overrides]).jobs
+    (method,) = MethodMaker(args.config_dir).request([choice, *args.overrides]).methods
     with collect_notes() as notes:
-        _fetch(job) if args.action == "fetch" else _check(job)
-    for message in notes:
+        if args.action == "fetch":
+            _fetch(method)
+        else:
+            _check(method)
+    for message in (*method.replacement_notes, *notes):
         print(f"Note: {message}")
     return 0
 
 
 def _inspect(path: Path, overrides: list[str]) -> None:
-    from bcibench.cli.survey_view import as_yaml
+    from bcibench.cli.inspection_view import as_yaml
     from bcibench.config.catalogue import Catalogue
     from bcibench.config.objects import check_options
     from bcibench.config.overrides import parse
     from bcibench.datasets.files import Files
-    from bcibench.datasets.survey import survey
+    from bcibench.datasets.files.inspection import inspect_recordings
 
     given = {}
     for text in overrides:
@@ -58,28 +61,28 @@ def _inspect(path: Path, overrides: list[str]) -> None:
         given[override.key.removeprefix("dataset.")] = override.value
     check_options("dataset", Files, given)
     with collect_notes() as notes:
-        found = survey(path, given)
+        found = inspect_recordings(path, given)
     if hasattr(sys.stdout, "reconfigure"):
         # Redirected, this becomes a YAML file, which must be UTF-8 whatever the system's code page.
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     print(as_yaml(found, notes))
 
 
-def _fetch(job: "Job") -> None:
-    subjects = job.dataset.open()
-    where = f" in {folder}" if (folder := getattr(job.dataset, "folder", None)) else ", with no files to fetch"
-    print(f"{job.dataset.title}: {len(subjects)} subjects are ready{where}")
+def _fetch(method: "Method") -> None:
+    subjects = method.dataset.open()
+    where = f" in {folder}" if (folder := getattr(method.dataset, "folder", None)) else ", with no files to fetch"
+    print(f"{method.dataset.title}: {len(subjects)} subjects are ready{where}")
 
 
-def _check(job: "Job") -> None:
+def _check(method: "Method") -> None:
     """Read every subject that is there, compare known checksums, and download nothing."""
     from dataclasses import replace
 
     from bcibench.datasets.base import FileDataset
     from bcibench.datasets.download import PublicDataset
-    from bcibench.runner.subjects import Source, load_trials
+    from bcibench.runner.read import TrialRecipe, load_trials
 
-    dataset, problems = job.dataset, []
+    dataset, problems = method.dataset, []
     if isinstance(dataset, FileDataset):
         if not dataset.folder.is_dir():
             raise dataset.missing_error(dataset.chosen_subjects())
@@ -87,7 +90,7 @@ def _check(job: "Job") -> None:
     print(f"{dataset.title} ({dataset.origin})")
     for subject in dataset.open():
         try:
-            info = load_trials(Source(dataset, job.preprocessing, subject)).info
+            info = load_trials(TrialRecipe(dataset, method.preprocessing, subject)).info
         except InputError as error:
             problems.append(str(error))
             continue

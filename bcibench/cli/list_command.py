@@ -4,7 +4,7 @@ import argparse
 import shutil
 import textwrap
 
-from bcibench.config.catalogue import GROUPS, Catalogue
+from bcibench.config.catalogue import GROUPS, Catalogue, replacement_note
 from bcibench.core.errors import unknown
 
 LISTED = (*GROUPS, "study")
@@ -24,4 +24,6 @@ def execute(args: argparse.Namespace) -> int:
         for option in catalogue.options(group):
             line = f"  {option:<22} {catalogue.summary(group, option)}"
             print(textwrap.fill(line, width, subsequent_indent=" " * 25))
+        for path in catalogue.replacements(group):
+            print(f"  Note: {replacement_note(path)}")
     return 0

@@ -23,11 +23,7 @@ COMMANDS = {
 
 
 def script() -> int:
-    """``main`` as a process of its own, which may tune the garbage collector and prepare for workers."""
-    if _may_need_workers(sys.argv[1:]):
-        from bcibench.runner.children import start_template
-
-        start_template()
+    """``main`` as a process of its own, which may tune the garbage collector."""
     # Loading the libraries makes a million lasting objects. Searching them for garbage, again and again and then
     # at exit, is a tenth of a short run.
     gc.set_threshold(20_000)
@@ -51,12 +47,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Interrupted. What was finished is kept: the same command resumes.", file=sys.stderr)
         return 130
-
-
-def _may_need_workers(argv: Sequence[str]) -> bool:
-    """A guess from before the config is composed. A wrong one costs only time."""
-    alone = any(text in ("-h", "--help", "--cfg", "jobs=1") or text.startswith("cluster=") for text in argv)
-    return bool(argv) and argv[0] in ("run", "reproduce", "audit") and not alone
 
 
 def _dispatch(argv: list[str]) -> int:

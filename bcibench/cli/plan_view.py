@@ -7,33 +7,36 @@ import numpy as np
 from rich.console import Console
 
 from bcibench.core.data import TrialInfo
-from bcibench.runner.memory import WORKER_BYTES, count_workers
+from bcibench.parallel.memory import WORKER_BYTES, count_workers
 from bcibench.runner.plan import MethodPlan
 
 
-def show_plan(plans: Sequence[MethodPlan], jobs: int | None, out: Console) -> None:
+def show_plan(plans: Sequence[MethodPlan], n_workers: int | None, out: Console) -> None:
     for plan in plans:
-        job, info, unit = plan.job, plan.subjects[0].info, plan.units[0]
+        method, info, split_fit = plan.method, plan.subjects[0].info, plan.split_fits[0]
         counts = Counter(label for subject in plan.subjects for label in subject.info.y.tolist())
-        n_frames = len(unit.framing.spans)
+        window = f"{info.tmin:g} to {info.tmax:g} s from the cue, {info.n_times} samples"
+        if len(split_fit.framing.spans) > 1:
+            window += f", {len(split_fit.framing.spans)} frames"
         lines = {
-            "data": f"{job.dataset.title} ({job.dataset.origin}), {len(plan.subjects)} subjects",
+            "data": f"{method.dataset.title} ({method.dataset.origin}), {len(plan.subjects)} subjects",
             "trials": f"{counts.total()}: " + ", ".join(f"{counts[name]} {name}" for name in plan.classes),
-            "signal": f"{len(info.ch_names)} channels at {info.sfreq:g} Hz, {job.preprocessing.describe()}",
-            "window": f"{info.tmin:g} to {info.tmax:g} s from the cue, {info.n_times} samples"
-            + f", {n_frames} frames" * (n_frames > 1),
+            "signal": f"{len(info.ch_names)} channels at {info.sfreq:g} Hz, {method.preprocessing.describe()}",
+            "window": window,
             "timeline": timeline(info),
-            "protocol": job.protocol.describe() + "".join(f"; as_published: {leak}" for leak in job.protocol.leaks),
-            "fits": f"{sum(each.n_fits for each in plan.units):,} in {len(plan.units)} units",
+            "protocol": method.protocol.describe()
+            + "".join(f"; as_published: {leak}" for leak in method.protocol.leaks),
+            "fits": f"{sum(each.n_fits for each in plan.split_fits):,} in {len(plan.split_fits)} units",
         }
-        out.print(job.name, style="bold")
+        out.print(method.name, style="bold")
         for title, text in lines.items():
             out.print(f"  {title:<9} {text}")
-    units = {unit.key: unit for plan in plans for unit in plan.units}.values()
-    largest = max(unit.n_bytes for unit in units)
+    split_fits = {split_fit.key: split_fit for plan in plans for split_fit in plan.split_fits}.values()
+    largest = max(split_fit.n_bytes for split_fit in split_fits)
+    n_fits = sum(split_fit.n_fits for split_fit in split_fits)
     out.print(
-        f"In all: {sum(unit.n_fits for unit in units):,} fits in {len(units)} units. Memory: up to about "
-        f"{(largest + WORKER_BYTES) / 1e9:.1f} GB for each of {count_workers(jobs, largest)} workers. "
+        f"In all: {n_fits:,} fits in {len(split_fits)} units. Memory: up to about "
+        f"{(largest + WORKER_BYTES) / 1e9:.1f} GB for each of {count_workers(n_workers, largest)} workers. "
         "Nothing was fitted."
     )
 

@@ -11,9 +11,9 @@ from bcibench.core.errors import unknown
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from bcibench.runner.job import Job
-    from bcibench.studies.carry_out import Outcome
-    from bcibench.studies.prepare import Prepared
+    from bcibench.runner.method import Method
+    from bcibench.studies.execute import StudyResult
+    from bcibench.studies.prepare import StudyPlan
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,15 +28,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    from bcibench.cli.terminal import console, progress_bar
-    from bcibench.config.jobs import JobMaker
+    from bcibench.cli.terminal import console, printable, progress_bar
+    from bcibench.config.catalogue import replacement_note
+    from bcibench.config.methods import MethodMaker
     from bcibench.config.overrides import SETTINGS
     from bcibench.studies.data import ALLOWED
     from bcibench.studies.prepare import prepare
     from bcibench.studies.reproduce import pick, reproduce
     from bcibench.studies.study import read_study
 
-    maker, out = JobMaker(args.config_dir), console()
+    maker, out = MethodMaker(args.config_dir), console()
     names = dict.fromkeys(text for text in args.arguments if "=" not in text) or maker.catalogue.options("study")
     options = dict(text.split("=", 1) for text in args.arguments if "=" in text)
     if (data := options.pop("data", "auto")) not in ALLOWED:
@@ -52,19 +53,25 @@ def execute(args: argparse.Namespace) -> int:
     given = [f"{key}={value}" for key, value in options.items() if key not in SETTINGS]
     _check_keys(given)
 
-    def make_job(name: str, overrides: Sequence[str]) -> "Job":
-        return replace(maker.request(overrides).jobs[0], name=name)
+    def make_method(name: str, overrides: Sequence[str]) -> "Method":
+        return replace(maker.request(overrides).methods[0], name=name)
 
     studies = pick([read_study(maker.catalogue.path("study", name)) for name in names], wanted)
-    prepared = [prepare(study, exhibits, data=data, given=given, make_job=make_job) for study, exhibits in studies]
-    _announce(prepared, settings.jobs, out)
-    if args.dry_run or all(each.lacking and not each.evidence.data for each in prepared):
-        return 1 if any(each.lacking for each in prepared) else 0
+    plans = []
+    for study, exhibits in studies:
+        built_in = not maker.catalogue.is_own("study", study.name)
+        plans.append(prepare(study, exhibits, data=data, given=given, make_method=make_method, built_in=built_in))
+    for path in maker.catalogue.replacements("study"):
+        if path.stem in names:
+            out.print(printable(f"Note: {replacement_note(path)}"))
+    _announce(plans, settings.n_workers, out)
+    if args.dry_run or all(each.lacking and not each.evidence.data for each in plans):
+        return 1 if any(each.lacking for each in plans) else 0
     with progress_bar() as progress:
-        folder, outcomes = reproduce(prepared, settings, progress)
-    _show(outcomes, out)
+        folder, results = reproduce(plans, settings, progress)
+    _show(results, out)
     out.print(f"Report: {folder / 'report.html'}")
-    return 1 if any(outcome.problems for outcome in outcomes) else 0
+    return 1 if any(result.problems for result in results) else 0
 
 
 def _check_keys(given: Sequence[str]) -> None:
@@ -76,22 +83,25 @@ def _check_keys(given: Sequence[str]) -> None:
             raise unknown("key", key, valid)
 
 
-def _announce(studies: Sequence["Prepared"], jobs: int | None, out: "Console") -> None:
+def _announce(studies: Sequence["StudyPlan"], n_workers: int | None, out: "Console") -> None:
     from bcibench.cli.terminal import printable
-    from bcibench.runner.memory import count_workers
+    from bcibench.parallel.memory import count_workers
+    from bcibench.studies.overview import replacement_warning
 
-    workers = count_workers(jobs, 0)
+    workers = count_workers(n_workers, 0)
     for each in studies:
         out.print(printable(f"{each.evidence.study.name}: {each.evidence.study.title}"), style="bold")
         for slot, chosen in each.evidence.data.items():
             out.print(printable(f"  data ({slot}): {chosen.describe()}"))
+        if each.evidence.replacement_notes:
+            out.print(printable(f"  {replacement_warning(each.evidence)}"), style="yellow")
         for slot, reason in each.lacking.items():
             skipped = f"the part on '{slot}' is skipped" if each.evidence.data else "skipped"
             lines = [f"{skipped}, for lack of data:", *reason.splitlines(), "Or try it with data=simulated."]
             out.print(printable("  " + "\n    ".join(lines)), style="yellow")
         if each.evidence.data:
             time = "an unknown time" if each.minutes is None else _duration(each.minutes / workers)
-            runs = f"{len(each.jobs)} runs, {each.evidence.profile} profile"
+            runs = f"{len(each.methods)} runs, {each.evidence.profile} profile"
             out.print(f"  {runs}: {time} with jobs={workers}, if nothing is cached")
 
 
@@ -101,23 +111,23 @@ def _duration(minutes: float) -> str:
     return f"roughly {minutes:.0f} minutes" if minutes < 100 else f"roughly {minutes / 60:.0f} hours"
 
 
-def _show(outcomes: Sequence["Outcome"], out: "Console") -> None:
+def _show(results: Sequence["StudyResult"], out: "Console") -> None:
     from bcibench.cli.results_view import fits, show_table
     from bcibench.cli.terminal import printable
     from bcibench.report.parts import Table
     from bcibench.studies import overview
 
-    for outcome in outcomes:
-        tables = [part for part in outcome.parts if isinstance(part, Table)]
+    for result in results:
+        tables = [part for part in result.parts if isinstance(part, Table)]
         for table in tables if len(tables) <= 3 else []:
             if fits(table, out):
                 show_table(table, out)
                 out.print(printable(table.caption))
-        if outcome.claims:
-            claims = overview.claims_table(outcome)
+        if result.claims:
+            claims = overview.claims_table(result)
             narrow = replace(claims, header=claims.header[:5], rows=[row[:5] for row in claims.rows])
             show_table(claims if fits(claims, out) else narrow, out)
-    show_table(overview.overview_table(outcomes), out)
-    out.print(overview.headline(outcomes))
-    for warning in overview.warnings(outcomes):
+    show_table(overview.overview_table(results), out)
+    out.print(overview.headline(results))
+    for warning in overview.warnings(results):
         out.print(printable(warning), style="yellow")

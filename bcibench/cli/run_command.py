@@ -15,29 +15,34 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     import yaml
 
-    from bcibench.api import carry_out
+    from bcibench.api import run_and_report
     from bcibench.cli.plan_view import show_plan
     from bcibench.cli.results_view import show_report
-    from bcibench.cli.terminal import console, progress_bar
-    from bcibench.config.jobs import JobMaker
+    from bcibench.cli.terminal import console, printable, progress_bar
+    from bcibench.config.methods import MethodMaker
     from bcibench.results.saved import saved_config
-    from bcibench.runner.session import open_session
+    from bcibench.runner.context import open_context
+    from bcibench.runner.plan import plan_methods
 
     # Hydra's own flag is written `--cfg job`.
     overrides = [text for text in args.overrides if not (args.cfg and text == "job")]
     if args.config is None and overrides and "=" not in overrides[0] and Path(overrides[0]).exists():
         args.config = Path(overrides.pop(0))
-    request = JobMaker(args.config_dir).request(overrides, multirun=args.multirun, saved=args.config)
+    request = MethodMaker(args.config_dir).request(overrides, multirun=args.multirun, saved=args.config)
+    if args.cfg or args.dry_run:
+        # A real run shows these among its other notes. Standard output may be on its way into a config file.
+        for message in dict.fromkeys(text for method in request.methods for text in method.replacement_notes):
+            console(stderr=True).print(printable(f"Note: {message}"))
     if args.cfg:
-        config = saved_config({job.name: (job.factors, job.config) for job in request.jobs})
+        config = saved_config({method.name: (method.factors, method.config) for method in request.methods})
         print(yaml.safe_dump(config, sort_keys=False, default_flow_style=None), end="")
         return 0
     if args.dry_run:
-        with progress_bar() as progress, open_session(request.settings, progress) as session:
-            plans = session.plan(request.jobs)
-        show_plan(plans, request.settings.jobs, console())
+        with progress_bar() as progress, open_context(request.settings, progress) as context:
+            plans = plan_methods(request.methods, context)
+        show_plan(plans, request.settings.n_workers, console())
         return 0
     with progress_bar() as progress:
-        result, report = carry_out(request, progress)
+        result, report = run_and_report(request, progress)
     show_report(report, console())
     return 1 if result.failures else 0

@@ -31,15 +31,29 @@ class Catalogue:
         return catalogue
 
     def options(self, group: str) -> dict[str, Path]:
+        """Each option's file. A user's file wins, so that adding a built-in option breaks nobody's setup."""
+        files = _files_in(BUILT_IN / group) | self._own_files(group)
+        # Files such as _base.yaml are parts that options build on.
+        return {name: path for name, path in files.items() if not name.startswith("_")}
+
+    def is_own(self, group: str, option: str) -> bool:
+        return option in self._own_files(group)
+
+    def replacements(self, group: str) -> list[Path]:
+        """The user's files that have the name of a built-in one."""
+        built_in = _files_in(BUILT_IN / group)
+        return [path for name, path in self._own_files(group).items() if name in built_in]
+
+    def _own_files(self, group: str) -> dict[str, Path]:
         found: dict[str, Path] = {}
-        for folder in (BUILT_IN, *self.folders):
-            for path in sorted((folder / group).glob("[!_.]*.yaml")):
-                # Hydra would take the first of two files with one name, and say nothing.
+        for folder in self.folders:
+            for name, path in _files_in(folder / group).items():
+                # Hydra would take the first of two options with one name, and say nothing.
                 require(
-                    path.stem not in found,
-                    f"{path} has the name of another option, {found.get(path.stem)}. Rename your file.",
+                    name not in found or name.startswith("_"),
+                    f"{path} has the name of another option, {found.get(name)}. Rename your file.",
                 )
-                found[path.stem] = path
+                found.setdefault(name, path)
         return found
 
     def path(self, group: str, option: str) -> Path:
@@ -57,3 +71,11 @@ class Catalogue:
         lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines() if path else []
         first = next((line for line in lines if "@package" not in line), "")
         return first.lstrip("# ").strip() if first.startswith("#") else ""
+
+
+def replacement_note(path: Path) -> str:
+    return f"Your file {path} is used in place of the built-in {path.parent.name} '{path.stem}'."
+
+
+def _files_in(folder: Path) -> dict[str, Path]:
+    return {path.stem: path for path in sorted(folder.glob("[!.]*.yaml"))}

@@ -2,7 +2,11 @@
 
 import copy
 import json
-from collections.abc import Mapping, Sequence
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -79,27 +83,65 @@ class Composer:
                 resolved[group]["search"] = {name: values for name, values in search.items() if values is not None}
         return {key: resolved[key] for key in (*GROUPS, *resolved)}
 
+    def replacements(self, config: Config, groups: Sequence[str] = GROUPS) -> list[Path]:
+        """The user's files that stand in for built-in ones, in the groups where the config has an option of theirs."""
+        own_groups = [group for group in groups if self.catalogue.is_own(group, config[group]["option"])]
+        return [path for group in own_groups for path in self.catalogue.replacements(group)]
+
     def _merge(self, choices: tuple[str, ...]) -> Config:
+        """The unresolved config for these ``group=option`` choices."""
         if choices not in self._merged:
-            search_path = json.dumps([f"file://{f.as_posix()}" for f in self.catalogue.folders], ensure_ascii=False)
-            try:
-                with initialize_config_dir(str(BUILT_IN.resolve()), version_base="1.3"):
-                    merged = hydra_compose("config", [*choices, f"hydra.searchpath={search_path}"], True)
-            except (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, ValueError) as error:
-                raise InputError(f"A config file for {' '.join(choices)} cannot be read:\n{error}") from error
-            config: Any = OmegaConf.to_container(merged)
-            chosen = config.pop("hydra")["runtime"]["choices"]
-            for group in GROUPS:
-                require(
-                    isinstance(config[group], dict), f"The file of {group}={chosen[group]} must hold key: value lines."
-                )
+            # Which options are the user's own is known only after merging, since one option can choose another.
+            replacements: list[Path] = []
+            config = self._merge_files(choices, replacements)
+            while self.replacements(config) != replacements:
+                replacements = self.replacements(config)
+                config = self._merge_files(choices, replacements)
             # Hydra lets an option change the default of earlier groups only, and features come after these.
             wishes = [config[group].pop("default_feature", None) for group in ("classifier", "dataset")]
             feature = next(filter(None, wishes), None)
             if feature and not any(choice.startswith("feature=") for choice in choices):
-                return self._merge((*choices, f"feature={feature}"))
-            self._merged[choices] = config | {group: {"option": chosen[group]} | config[group] for group in GROUPS}
+                config = self._merge((*choices, f"feature={feature}"))
+            self._merged[choices] = config
         return self._merged[choices]
+
+    def _merge_files(self, choices: tuple[str, ...], replacements: Sequence[Path]) -> Config:
+        folders = [BUILT_IN.resolve(), *self.catalogue.folders]
+        search_path = json.dumps([f"file://{folder.as_posix()}" for folder in folders], ensure_ascii=False)
+        what = f"A config file for {' '.join(choices) or 'the default options'}"
+        try:
+            with _first_folder(replacements) as first, initialize_config_dir(first, version_base="1.3"):
+                merged = hydra_compose("config", [*choices, f"hydra.searchpath={search_path}"], True)
+        except RecursionError as error:
+            raise InputError(
+                f"{what} names itself under 'defaults'. To build on a built-in option, give your file another name."
+            ) from error
+        except (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, ValueError) as error:
+            raise InputError(f"{what} cannot be read:\n{error}") from error
+        config: Any = OmegaConf.to_container(merged)
+        chosen = config.pop("hydra")["runtime"]["choices"]
+        for group in GROUPS:
+            require(isinstance(config[group], dict), f"The file of {group}={chosen[group]} must hold key: value lines.")
+        with_options: Config = config | {group: {"option": chosen[group]} | config[group] for group in GROUPS}
+        return with_options
+
+
+@contextmanager
+def _first_folder(replacements: Sequence[Path]) -> Iterator[str]:
+    """The folder that Hydra searches first, since it takes the first file of each name.
+
+    It is not the user's folder itself, because a file there would also change the built-in options that build on its
+    namesake, and a config.yaml there would replace ours.
+    """
+    if not replacements:
+        yield str(BUILT_IN.resolve())
+        return
+    with tempfile.TemporaryDirectory(prefix="bcibench-") as folder:
+        shutil.copyfile(BUILT_IN / "config.yaml", Path(folder, "config.yaml"))
+        for path in replacements:
+            Path(folder, path.parent.name).mkdir(exist_ok=True)
+            shutil.copyfile(path, Path(folder, path.parent.name, path.name))
+        yield folder
 
 
 def _apply(override: Override, config: Config) -> None:
@@ -125,7 +167,9 @@ def _pin(overrides: Sequence[Override], config: Config) -> None:
     keys = {override.key for override in overrides if not override.delete}
     for group in SEARCHED:
         search = config[group].get("search")
-        for name in [name for name in search if f"{group}.{name}" in keys] if isinstance(search, dict) else []:
+        if not isinstance(search, dict):
+            continue
+        for name in [name for name in search if f"{group}.{name}" in keys]:
             require(f"{group}.search.{name}" not in keys, f"{group}.{name} is both set and searched. Choose one.")
             del search[name]
 

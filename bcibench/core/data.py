@@ -30,7 +30,7 @@ class Recording:
 
 @dataclass(frozen=True, kw_only=True)
 class TrialInfo:
-    """All about a set of trials but their samples. The arrays have one entry a trial, in recording order."""
+    """All about a set of trials but their samples. The arrays have one entry per trial, in recording order."""
 
     y: Array
     subject: Array

@@ -31,7 +31,7 @@ def slow(function: Function) -> Function:
 def call(method: Callable[..., Any], *arguments: Any, context: Mapping[str, Array]) -> Any:
     """Call ``method`` with those entries of ``context`` that its signature names.
 
-    The runner offers one value an example: the number of its ``subjects``, ``domains`` (subject and session),
+    The runner offers one value per example: the number of its ``subjects``, ``domains`` (subject and session),
     ``runs`` and ``trials``; the ``seconds`` from its run's start, and the ``times`` from its cue, to its last
     sample; and, for test examples that are decided together, the number of their ``groups``. In a replay a
     classifier's ``fit`` may also name ``replayed``, the training trials' features at every time step.
@@ -123,6 +123,12 @@ class Classifier(ClassifierMixin, BaseEstimator):
     def predict(self, X: ArrayLike, **context: Array) -> Array:
         best = _per_class(self.decision_function(X, **context)).argmax(axis=1)
         return self.classes_[best]
+
+
+def uses_test_data(estimator: Any) -> bool:
+    """Whether the estimator, or any part of a pipeline, declares that it adapts to unlabelled test data."""
+    parts = [estimator, *estimator.get_params().values()]
+    return any(getattr(part, "uses_test_data", False) for part in parts)
 
 
 def predict_with_scores(classifier: Any, X: Array, context: Mapping[str, Array]) -> tuple[Array, Array]:

@@ -52,7 +52,7 @@ class Framing:
 
 
 def stack_frames(frames: Sequence[Array]) -> Array:
-    """One row a frame, trial after trial, from one (n_trials, ...) array a frame.
+    """One row per frame, trial after trial, from one (n_trials, ...) array a frame.
 
     Frames of unequal length are cut to the shortest.
     """
@@ -64,5 +64,5 @@ def stack_frames(frames: Sequence[Array]) -> Array:
 
 
 def join_frames(frames: Sequence[Array]) -> Array:
-    """One row a trial, with its frames' values side by side."""
+    """One row per trial, with its frames' values side by side."""
     return np.hstack([frame.reshape(len(frame), -1) for frame in frames])

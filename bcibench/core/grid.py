@@ -38,7 +38,7 @@ class Fold:
         return float(self.weights @ (predicted != self.y_test))
 
 
-class Scored(NamedTuple):
+class CandidateLoss(NamedTuple):
     """A candidate and its loss: NaN if it cannot be fitted, infinite if dropped once it could not win."""
 
     params: dict[str, Any]
@@ -58,7 +58,7 @@ def candidates(grid: Grid) -> list[dict[str, Any]]:
     return [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
 
 
-def score_grid(classifier: Any, folds: Sequence[Fold], grid: Grid) -> list[Scored]:
+def score_grid(classifier: Any, folds: Sequence[Fold], grid: Grid) -> list[CandidateLoss]:
     """Fit every candidate on every fold."""
 
     def loss(params: dict[str, Any], fold: Fold) -> float:
@@ -69,13 +69,13 @@ def score_grid(classifier: Any, folds: Sequence[Fold], grid: Grid) -> list[Score
     scored = []
     for params in candidates(grid):
         try:
-            scored.append(Scored(params, sum(loss(params, fold) for fold in folds)))
+            scored.append(CandidateLoss(params, sum(loss(params, fold) for fold in folds)))
         except CannotFit:
-            scored.append(Scored(params, math.nan))
+            scored.append(CandidateLoss(params, math.nan))
     return scored
 
 
-def best(scored: Iterable[Scored]) -> Scored:
+def best(scored: Iterable[CandidateLoss]) -> CandidateLoss:
     """The lowest loss; among equals the first, as in scikit-learn's ``GridSearchCV``."""
     finite = [candidate for candidate in scored if math.isfinite(candidate.loss)]
     if not finite:

@@ -100,7 +100,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Delimited text. ``lines`` are the file's own, with titles and comments blanked and kept in ``remarks``."""
 
     name: str
@@ -142,11 +142,11 @@ class Table:
         )
 
 
-def read_table(path: Path, *, encoding: str | None = None) -> Table:
+def read_table(path: Path, *, encoding: str | None = None) -> TextTable:
     return parse_table(read_text(path, encoding=encoding), name=path.name)
 
 
-def parse_table(text: str, *, name: str) -> Table:
+def parse_table(text: str, *, name: str) -> TextTable:
     """Find the delimiter, and set aside comments and the titles above the first row of full width."""
     lines = text.split("\n")
     comments = [i for i, line in enumerate(lines) if _COMMENT.match(line)]
@@ -167,7 +167,7 @@ def parse_table(text: str, *, name: str) -> Table:
     start = next(row.line for row, width in zip(first, widths, strict=True) if width >= usual)
     remarks |= {i + 1: line for i, line in enumerate(lines[: start - 1]) if line.strip(' \t,;|"')}
     lines[: start - 1] = [""] * (start - 1)
-    return Table(name, lines, delimiter, sorted(remarks.items()))
+    return TextTable(name, lines, delimiter, sorted(remarks.items()))
 
 
 def _delimiter(lines: Sequence[str]) -> str:
@@ -181,7 +181,9 @@ def _delimiter(lines: Sequence[str]) -> str:
             return mark
     best = max(_DELIMITERS, key=counts.__getitem__)
     spaced = sum(len(line.split()) > 1 for line in sample)
-    return " " if spaced > 2 * counts[best] and 2 * spaced > len(sample) else best if counts[best] else ","
+    if spaced > 2 * counts[best] and 2 * spaced > len(sample):
+        return " "
+    return best if counts[best] else ","
 
 
 def _rows(lines: Sequence[str], delimiter: str, name: str) -> Iterator[Row]:

@@ -1,1 +1,1 @@
-"""Files to recordings; one module a data set or format."""
+"""Files to recordings; each public module is one data set."""

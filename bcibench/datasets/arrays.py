@@ -12,7 +12,7 @@ from bcibench.core.errors import listing, note, require
 from bcibench.datasets.base import FileDataset, natural_order
 from bcibench.datasets.formats.numpy_arrays import load_arrays
 from bcibench.datasets.formats.variables import plain
-from bcibench.datasets.units import VOLTS_BELOW, amplitude
+from bcibench.datasets.formats.voltage import VOLTS_BELOW, amplitude
 
 REQUIRED, OPTIONAL = ("X", "y", "sfreq"), ("ch_names", "tmin", "session", "run")
 

@@ -10,8 +10,8 @@ from typing import Literal
 from bcibench.core.channels import MONTAGE_2A
 from bcibench.core.data import Recording
 from bcibench.core.errors import require
-from bcibench.datasets.bnci import read_runs
-from bcibench.datasets.competition_gdf import read_gdf_runs
+from bcibench.datasets._shared.bnci import read_runs
+from bcibench.datasets._shared.competition_gdf import read_gdf_runs
 from bcibench.datasets.download import PublicDataset, fetch
 
 CUE_DELAY = 2.0
@@ -40,8 +40,10 @@ class Bci42a(PublicDataset):
     def files(self, subject: str) -> list[Path]:
         files = []
         for session, mat, gdf in self._sessions(subject):
-            needs_mat = session == "E" or not gdf.is_file() or _holds_recording(mat)
-            files += [gdf] * gdf.is_file() + [mat] * needs_mat
+            if gdf.is_file():
+                files.append(gdf)
+            if session == "E" or not gdf.is_file() or _holds_recording(mat):
+                files.append(mat)
         return files
 
     def load(self, subject: str) -> Iterator[Recording]:
@@ -62,7 +64,7 @@ class Bci42a(PublicDataset):
     def checksum(self, name: str) -> str | None:
         """Values that third parties observed: the publishers give none."""
         lines = Path(__file__).with_name("checksums.txt").read_text(encoding="utf-8").splitlines()
-        return {file: digest for digest, file in map(str.split, lines)}.get(name)
+        return {file: checksum for checksum, file in map(str.split, lines)}.get(name)
 
     def altered_files(self, subject: str) -> list[str]:
         return [name for name in super().altered_files(subject) if _holds_recording(self.folder / name)]

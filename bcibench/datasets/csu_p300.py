@@ -13,10 +13,10 @@ import numpy as np
 from bcibench.core.data import Array, Recording
 from bcibench.core.errors import InputError, listing, note, require
 from bcibench.core.text import decode
-from bcibench.datasets import limits
+from bcibench.datasets._shared.oddball import CLASSES, CSU_CHANNELS, LETTERS, N_OTHERS, N_TARGETS, oddball_labels
 from bcibench.datasets.base import FileDataset, natural_order
-from bcibench.datasets.oddball import CLASSES, CSU_CHANNELS, LETTERS, N_OTHERS, N_TARGETS, oddball_labels
-from bcibench.datasets.reading import reading
+from bcibench.datasets.formats import limits
+from bcibench.datasets.formats.errors import reading
 
 PROTOCOLS = {f"letter-{letter}": letter for letter in LETTERS}
 MAX_JSON_BYTES = 2**31

@@ -9,10 +9,10 @@ import numpy as np
 
 from bcibench.core.data import Recording
 from bcibench.core.errors import require
+from bcibench.datasets._shared.bnci import load_mat
+from bcibench.datasets._shared.oddball import CLASSES, oddball_labels
 from bcibench.datasets.base import FileDataset, natural_order
-from bcibench.datasets.bnci import load_mat
-from bcibench.datasets.oddball import CLASSES, oddball_labels
-from bcibench.datasets.reading import reading
+from bcibench.datasets.formats.errors import reading
 
 CHANNELS = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 PAUSE_SECONDS = 3.0

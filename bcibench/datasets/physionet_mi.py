@@ -12,7 +12,7 @@ from bcibench.core.channels import MONTAGE_2A
 from bcibench.core.data import Recording
 from bcibench.core.errors import listing, note, require
 from bcibench.datasets.download import PublicDataset
-from bcibench.datasets.edf import read_edf
+from bcibench.datasets.formats.edf import read_edf
 
 RUN_CLASSES = {run: ("left_hand", "right_hand") if run % 4 == 0 else ("hands", "feet") for run in (4, 6, 8, 10, 12, 14)}
 """What the events T1 and T2 mean in each run."""

@@ -14,7 +14,7 @@ from bcibench.core.channels import MONTAGE_2A
 from bcibench.core.data import Array, Recording
 from bcibench.core.errors import require_counts
 from bcibench.core.seeds import derive_rng
-from bcibench.datasets import head
+from bcibench.datasets._shared import head_model
 from bcibench.datasets.base import Simulation
 
 SFREQ = 250.0
@@ -72,8 +72,8 @@ class Simulated(Simulation):
     def load(self, subject: str) -> Iterator[Recording]:
         rng = derive_rng(self.seed, "person", subject)
         person = _Person(
-            rhythmic=head.cortical_sources(rng, (*SITES, "O1", "O2"), scatter=0.08),
-            diffuse=head.background_sources(rng),
+            rhythmic=head_model.cortical_sources(rng, (*SITES, "O1", "O2"), scatter=0.08),
+            diffuse=head_model.background_sources(rng),
             mu_peak=rng.uniform(9, 12),
             beta_peak=rng.uniform(18, 24),
             skill=rng.uniform(0.2, 1.6),
@@ -85,10 +85,10 @@ class Simulated(Simulation):
         rng = derive_rng(self.seed, "session", subject, session)
         # From one day to the next the cap sits a few millimetres elsewhere, and the contacts differ.
         cap = Rotation.from_rotvec(rng.normal(scale=1.5, size=3), degrees=True)
-        first = cap.apply(head.scalp_positions(MONTAGE_2A))
-        slip = Rotation.from_rotvec(self.drift_mixing * head.unit(rng.normal(size=3)), degrees=True)
+        first = cap.apply(head_model.scalp_positions(MONTAGE_2A))
+        slip = Rotation.from_rotvec(self.drift_mixing * head_model.unit(rng.normal(size=3)), degrees=True)
         log_gain, gain_slope = rng.normal(scale=0.05, size=(len(first), 1)), rng.normal(size=(len(first), 1))
-        rhythmic, slipped = (head.lead_field(at, *person.rhythmic) for at in (first, slip.apply(first)))
+        rhythmic, slipped = (head_model.lead_field(at, *person.rhythmic) for at in (first, slip.apply(first)))
         peak = np.abs(rhythmic).max(axis=0)
         level = np.exp(rng.normal(scale=0.1))
         for run in range(self.n_runs):
@@ -99,10 +99,10 @@ class Simulated(Simulation):
             elapsed = (run + np.arange(n_samples) / n_samples) / self.n_runs
             sources = _rhythms(rng, person, cues, labels, n_samples) / peak[:, None]
             now = first + elapsed.mean() * (slip.apply(first) - first)
-            noise = head.background(
-                rng, head.lead_field(head.unit(now), *person.diffuse), n_samples, SFREQ, rms=BACKGROUND_UV
+            noise = head_model.background(
+                rng, head_model.lead_field(head_model.unit(now), *person.diffuse), n_samples, SFREQ, rms=BACKGROUND_UV
             )
-            eyes = head.blinks(rng, first, n_samples, SFREQ)
+            eyes = head_model.blinks(rng, first, n_samples, SFREQ)
             signal = rhythmic @ sources + (slipped - rhythmic) @ (sources * elapsed)
             signal += level * np.exp(self.drift_background * elapsed) * noise + eyes
             signal += SENSOR_UV * rng.standard_normal(signal.shape)
@@ -128,7 +128,7 @@ def _rhythms(rng: np.random.Generator, person: _Person, cues: Array, labels: Arr
     for cue, label in zip(cues, labels, strict=True):
         effort = person.skill * rng.gamma(4, 1 / 4)
         log_power[:, cue : cue + len(time)] += effort * np.outer(POWER_CHANGE[label], course)
-    log_power += 0.3 * head.coloured_noise(rng, shape, SFREQ, lambda f: np.exp(-((f / 0.1) ** 2)) * (f > 0))
-    mu = MU_UV * head.rhythm(rng, shape, SFREQ, person.mu_peak, 1.0) * np.exp(log_power / 2)
-    beta = BETA_UV * head.rhythm(rng, shape, SFREQ, person.beta_peak, 2.5) * np.exp(0.7 * log_power / 2)
-    return np.vstack([mu + beta, ALPHA_UV * head.rhythm(rng, (2, n_samples), SFREQ, person.mu_peak - 0.5, 0.8)])
+    log_power += 0.3 * head_model.coloured_noise(rng, shape, SFREQ, lambda f: np.exp(-((f / 0.1) ** 2)) * (f > 0))
+    mu = MU_UV * head_model.rhythm(rng, shape, SFREQ, person.mu_peak, 1.0) * np.exp(log_power / 2)
+    beta = BETA_UV * head_model.rhythm(rng, shape, SFREQ, person.beta_peak, 2.5) * np.exp(0.7 * log_power / 2)
+    return np.vstack([mu + beta, ALPHA_UV * head_model.rhythm(rng, (2, n_samples), SFREQ, person.mu_peak - 0.5, 0.8)])

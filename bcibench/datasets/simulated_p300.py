@@ -12,9 +12,9 @@ import numpy as np
 
 from bcibench.core.data import Array, Recording
 from bcibench.core.seeds import derive_rng
-from bcibench.datasets import head
+from bcibench.datasets._shared import head_model
+from bcibench.datasets._shared.oddball import CLASSES, CSU_CHANNELS, LETTERS, N_OTHERS, N_TARGETS, oddball_labels
 from bcibench.datasets.base import Simulation
-from bcibench.datasets.oddball import CLASSES, CSU_CHANNELS, LETTERS, N_OTHERS, N_TARGETS, oddball_labels
 from bcibench.datasets.simulated import ALPHA_UV, BACKGROUND_UV, SENSOR_UV
 
 SFREQ = 256.0
@@ -58,20 +58,23 @@ class SimulatedP300(Simulation):
 
     def load(self, subject: str) -> Iterator[Recording]:
         rng = derive_rng(self.seed, "oddball", subject)
-        electrodes = head.scalp_positions(CSU_CHANNELS)
+        electrodes = head_model.scalp_positions(CSU_CHANNELS)
         maps = [rng.uniform(*wave.microvolts) * _scalp_map(rng, electrodes, wave.sites) for wave in WAVES.values()]
         latencies = [rng.uniform(*wave.latency) for wave in WAVES.values()]
         alpha = np.column_stack([ALPHA_UV * _scalp_map(rng, electrodes, (site,)) for site in ("O1", "O2")])
-        diffuse, alpha_peak = head.lead_field(electrodes, *head.background_sources(rng)), rng.uniform(8.5, 11.5)
+        diffuse, alpha_peak = (
+            head_model.lead_field(electrodes, *head_model.background_sources(rng)),
+            rng.uniform(8.5, 11.5),
+        )
         for letter in LETTERS:
             is_target = rng.permutation(np.arange(N_TARGETS + N_OTHERS) < N_TARGETS)
             cues = np.round(SFREQ * (4 + LETTER_SECONDS * np.arange(len(is_target)))).astype(int)
             n_samples = cues[-1] + round(4 * SFREQ)
-            signal = head.background(rng, diffuse, n_samples, SFREQ, rms=BACKGROUND_UV)
-            signal += alpha @ head.rhythm(rng, (2, n_samples), SFREQ, alpha_peak, 0.8)
+            signal = head_model.background(rng, diffuse, n_samples, SFREQ, rms=BACKGROUND_UV)
+            signal += alpha @ head_model.rhythm(rng, (2, n_samples), SFREQ, alpha_peak, 0.8)
             for wave, scalp_map, latency in zip(WAVES.values(), maps, latencies, strict=True):
                 signal += np.outer(scalp_map, _time_course(rng, wave, cues / SFREQ + latency, is_target, n_samples))
-            eyes = head.blinks(rng, electrodes, n_samples, SFREQ)
+            eyes = head_model.blinks(rng, electrodes, n_samples, SFREQ)
             yield Recording(
                 signal=signal + eyes + SENSOR_UV * rng.standard_normal(signal.shape),
                 sfreq=SFREQ,
@@ -86,8 +89,8 @@ class SimulatedP300(Simulation):
 
 def _scalp_map(rng: np.random.Generator, electrodes: Array, sites: tuple[str, ...]) -> Array:
     """The potentials of dipoles beneath ``sites`` that act as one, scaled to 1 at the strongest of those sites."""
-    everywhere = np.vstack([electrodes, head.scalp_positions(sites)])
-    potentials = head.lead_field(everywhere, *head.cortical_sources(rng, sites, scatter=0.08)).sum(axis=1)
+    everywhere = np.vstack([electrodes, head_model.scalp_positions(sites)])
+    potentials = head_model.lead_field(everywhere, *head_model.cortical_sources(rng, sites, scatter=0.08)).sum(axis=1)
     scaled: Array = potentials[: len(electrodes)] / np.abs(potentials[len(electrodes) :]).max()
     return scaled
 

@@ -5,7 +5,7 @@ import numpy as np
 from bcibench.core.covariance import class_means, principal_axes, range_axes, whitener
 from bcibench.core.data import Array
 from bcibench.core.errors import require, require_counts
-from bcibench.features.spatial import SpatialFilter, clamp
+from bcibench.features._spatial import SpatialFilter, clamp
 
 REPEATED = 1e-8
 """Eigenvalues of L, which lie between 0 and the number of classes, are equal if closer than this."""

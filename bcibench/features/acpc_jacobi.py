@@ -7,7 +7,7 @@ from scipy.special import entr
 from bcibench.core.covariance import class_means, whitener
 from bcibench.core.data import Array
 from bcibench.core.errors import require_counts
-from bcibench.features.spatial import SpatialFilter, clamp
+from bcibench.features._spatial import SpatialFilter, clamp
 
 
 @njit(cache=True)

@@ -10,7 +10,7 @@ from bcibench.core.data import Array
 from bcibench.core.embedding import delay_embed
 from bcibench.core.errors import CannotFit, require, require_counts
 from bcibench.core.estimators import Step
-from bcibench.features.windowed import Windowed
+from bcibench.features.windowed import WindowFeature
 
 RIDGE = 1e-12
 """Relative to the amplitude. It settles what a pure sine leaves open, and is far below any recorded noise."""
@@ -57,7 +57,7 @@ def window_axes(centred: Array, *, n_components: int) -> Array:
     return axes
 
 
-class ArSequence(Windowed):
+class ArSequence(WindowFeature):
     """The AR coefficients of each window, channel after channel."""
 
     learns = False

@@ -7,7 +7,7 @@ import numpy as np
 from bcibench.core.covariance import Estimator, class_means, principal_axes, whitener
 from bcibench.core.data import Array
 from bcibench.core.errors import require_counts
-from bcibench.features.spatial import SpatialFilter, clamp
+from bcibench.features._spatial import SpatialFilter, clamp
 
 
 def csp_filters(first: Array, second: Array, *, n_pairs: int) -> Array:

@@ -8,8 +8,8 @@ from scipy import optimize
 from bcibench.core.covariance import RANK_TOLERANCE, principal_axes, whitener
 from bcibench.core.data import Array
 from bcibench.core.errors import require, require_counts
+from bcibench.features._spatial import clamp
 from bcibench.features.scsp import ShrinkageCsp
-from bcibench.features.spatial import clamp
 
 
 def mean_divergence(filters: Array, matrices: Array, reference: Array) -> tuple[float, Array]:

@@ -11,9 +11,9 @@ from bcibench.core.data import Array
 from bcibench.core.embedding import delay_embed
 from bcibench.core.errors import note, require, require_counts
 from bcibench.core.estimators import Feature, Step
-from bcibench.features.matches import pair_sum, pooled_pair_sum
-from bcibench.features.memd import strongest_first
-from bcibench.features.modes import Measure, ModeFeature, Selection
+from bcibench.features._emd.memd import strongest_first
+from bcibench.features._emd.modes import ModeFeature, ModeMeasure, Selection
+from bcibench.features._matches import pair_sum, pooled_pair_sum
 from bcibench.features.phase_space import trajectory
 
 
@@ -50,8 +50,12 @@ def sample_entropy(
     scores = (live - live.mean(axis=1, keepdims=True)) / live.std(axis=1, keepdims=True)
     vectors = trajectory(scores, dimension=dimension, delay=delay)[:, ::stride].copy()
     extra, radius = scores[:, dimension * delay :: stride].copy(), tolerance * len(live)
-    means = fuzzy * vectors.mean(axis=0)
-    longer_means = fuzzy * (vectors.sum(axis=0)[: extra.shape[1]] + extra) / (len(vectors) + 1)
+    # Fuzzy entropy compares the vectors without their means.
+    if fuzzy:
+        means = vectors.mean(axis=0)
+        longer_means = (vectors.sum(axis=0)[: extra.shape[1]] + extra) / (len(vectors) + 1)
+    else:
+        means, longer_means = np.zeros(vectors.shape[1]), np.zeros_like(extra)
     share = pair_sum(vectors, means, radius, fuzzy) / math.comb(len(means), 2)
     longer_share = pooled_pair_sum(vectors, extra, longer_means, radius, fuzzy) / math.comb(extra.size, 2)
     if not (share and longer_share):
@@ -120,7 +124,7 @@ class MemdSampleEntropy(ModeFeature):
         require_counts(dimension=self.dimension, delay=self.delay, stride=self.stride)
         require(1e-9 <= self.tolerance <= 1e9, f"tolerance must be a positive number, not {self.tolerance}.")
 
-    def measure(self) -> Measure:
+    def measure(self) -> ModeMeasure:
         names = ("dimension", "delay", "tolerance", "fuzzy", "sort_channels", "stride")
         return partial(sample_entropy, **{name: getattr(self, name) for name in names})
 

@@ -12,8 +12,8 @@ from bcibench.core.covariance import ESTIMATORS, Estimator, class_means
 from bcibench.core.data import Array
 from bcibench.core.errors import InputError, require, require_counts
 from bcibench.core.estimators import Feature, Step
+from bcibench.features._spatial import log_variance
 from bcibench.features.csp import CspOvr, csp_filters
-from bcibench.features.spatial import log_variance
 
 Bands = Sequence[tuple[float, float]]
 NINE_BANDS = tuple((low, low + 4) for low in range(4, 40, 4))

@@ -9,7 +9,7 @@ from bcibench.core.covariance import RANK_TOLERANCE
 from bcibench.core.data import Array
 from bcibench.core.embedding import delay_embed
 from bcibench.core.errors import require, require_counts
-from bcibench.features.modes import Measure, ModeFeature, Selection
+from bcibench.features._emd.modes import ModeFeature, ModeMeasure, Selection
 
 
 def mvar_coefficients(signal: Array, *, order: int) -> Array:
@@ -55,5 +55,5 @@ class MemdMvar(ModeFeature):
         super().check_params()
         require_counts(order=self.order)
 
-    def measure(self) -> Measure:
+    def measure(self) -> ModeMeasure:
         return partial(coefficient_spread, order=self.order)

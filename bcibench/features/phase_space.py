@@ -10,7 +10,7 @@ from bcibench.core.data import Array
 from bcibench.core.embedding import delay_embed
 from bcibench.core.errors import require_counts
 from bcibench.core.estimators import Feature, Step
-from bcibench.features.modes import Measure, ModeFeature, Selection
+from bcibench.features._emd.modes import ModeFeature, ModeMeasure, Selection
 
 
 def trajectory(signal: Array, *, dimension: int, delay: int) -> Array:
@@ -67,5 +67,5 @@ class MemdPsrSvd(ModeFeature):
         super().check_params()
         require_counts(dimension=self.dimension, delay=self.delay)
 
-    def measure(self) -> Measure:
+    def measure(self) -> ModeMeasure:
         return partial(largest_singular_value, dimension=self.dimension, delay=self.delay)

@@ -5,7 +5,7 @@ from bcibench.core.estimators import Feature
 
 
 class Samples(Feature):
-    """Pass the samples on, as one row a trial if ``flatten`` is set.
+    """Pass the samples on, as one row per trial if ``flatten`` is set.
 
     A run flattens them by itself for a classifier that takes vectors.
     """

@@ -10,8 +10,8 @@ from bcibench.core.data import Array
 from bcibench.core.errors import require, require_counts
 from bcibench.core.estimators import Feature
 from bcibench.core.shrinkage import shrinkage_intensity
+from bcibench.features._spatial import spatial_patterns
 from bcibench.features.csp import csp_filters
-from bcibench.features.spatial import spatial_patterns
 
 TINY = np.finfo(np.float32).tiny
 

@@ -17,7 +17,7 @@ def cut_windows(X: Array, *, sfreq: float, length: float, step: float) -> Array:
     return np.stack([X[..., start:stop] for start, stop in spans], axis=1)
 
 
-class Windowed(Feature):
+class WindowFeature(Feature):
     """Windows of ``length`` seconds that start ``step`` seconds apart, each turned into a vector."""
 
     gives = "sequences"
@@ -41,7 +41,7 @@ class Windowed(Feature):
         return [partial(cut_windows, sfreq=self.sfreq, length=self.length, step=self.step), self.summary()]
 
 
-class HjorthSequence(Windowed):
+class HjorthSequence(WindowFeature):
     """Hjorth's three parameters of each channel in each window."""
 
     learns = False

@@ -43,13 +43,15 @@ class FilterBank(causal.CausalPreprocessing):
 
     def describe(self) -> str:
         bands = listing(f"{low:g}-{high:g}" for low, high in self.bands)
-        left_out = ["bad channels"] * bool(self.bad_channel_ratio) + ["outlying training trials"] * bool(
-            self.outlier_sd
-        )
-        return (
-            f"{super().describe()}, split into {bands} Hz (causal Butterworth, order {self.order})"
-            + f", cleared of {' and '.join(left_out)}" * bool(left_out)
-        )
+        text = f"{super().describe()}, split into {bands} Hz (causal Butterworth, order {self.order})"
+        left_out = []
+        if self.bad_channel_ratio:
+            left_out.append("bad channels")
+        if self.outlier_sd:
+            left_out.append("outlying training trials")
+        if left_out:
+            text += f", cleared of {' and '.join(left_out)}"
+        return text
 
     def filter_name(self) -> str:
         return "causal Butterworth, as far as the sampling rate allows"

@@ -24,7 +24,13 @@ def butterworth(band: Band, sfreq: float, *, order: int) -> Array:
     """Second-order sections of a Butterworth band-pass, or of a high- or low-pass if an edge is None."""
     low, high = band
     check_below_nyquist(high or low or 0, sfreq, key="preprocessing.band")
-    edges, kind = ((low, high), "bandpass") if low and high else (low, "highpass") if low else (high, "lowpass")
+    edges: Band | float | None
+    if low and high:
+        edges, kind = (low, high), "bandpass"
+    elif low:
+        edges, kind = low, "highpass"
+    else:
+        edges, kind = high, "lowpass"
     sections: Array = dsp.butter(order, edges, kind, fs=sfreq, output="sos")
     return sections
 

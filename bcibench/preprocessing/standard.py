@@ -69,7 +69,12 @@ class Preprocessing:
             steps.append(f"notch-filtered at {self.notch:g} Hz")
         if self.band:
             low, high = self.band
-            edges = f"to {low:g}-{high:g}" if low and high else f"above {low:g}" if low else f"below {high:g}"
+            if low and high:
+                edges = f"to {low:g}-{high:g}"
+            elif low:
+                edges = f"above {low:g}"
+            else:
+                edges = f"below {high:g}"
             steps.append(f"filtered {edges} Hz ({self.filter_name()})")
         if self.resample:
             steps.append(f"resampled to {self.resample:g} Hz")

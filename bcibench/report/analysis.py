@@ -9,8 +9,9 @@ from functools import cached_property
 import pandas as pd
 
 from bcibench.core.errors import listing, unknown
-from bcibench.report.comparison import Method
-from bcibench.report.numbers import counted, metric_of, p_equals
+from bcibench.core.plurals import counted
+from bcibench.report.comparison import MethodResult
+from bcibench.report.numbers import metric_of, p_equals
 from bcibench.stats.anova import Effect, Friedman, friedman, repeated_measures
 from bcibench.stats.paired import CORRECTIONS, Correction, Pair, pairwise
 from bcibench.stats.untestable import NEGLIGIBLE, Untestable
@@ -20,7 +21,7 @@ ALPHA = 0.05
 
 @dataclass
 class Analysis:
-    methods: Sequence[Method]
+    methods: Sequence[MethodResult]
     metric: str
     correction: Correction
     effects: list[Effect] = field(default_factory=list)
@@ -31,8 +32,9 @@ class Analysis:
 
     @property
     def source(self) -> str:
-        quick = any(method.record and method.record.profile == "quick" for method in self.methods)
-        return f"Data: {self.methods[0].source}{'; quick profile' * quick}."
+        if any(method.record and method.record.profile == "quick" for method in self.methods):
+            return f"Data: {self.methods[0].source}; quick profile."
+        return f"Data: {self.methods[0].source}."
 
     @property
     def context(self) -> str:
@@ -51,8 +53,9 @@ class Analysis:
     @property
     def chance_metric(self) -> str | None:
         """The metric that the chance bounds are for, if there are any."""
-        known = all(method.record for method in self.methods)
-        return None if not known else "balanced_accuracy" if _unbalanced(self.methods) else "accuracy"
+        if not all(method.record for method in self.methods):
+            return None
+        return "balanced_accuracy" if _unbalanced(self.methods) else "accuracy"
 
     @cached_property
     def chance(self) -> pd.DataFrame:
@@ -76,18 +79,20 @@ class Analysis:
         return levels if named and len(levels) <= 3 and cells == sorted(itertools.product(*levels.values())) else {}
 
 
-def analyse(methods: Sequence[Method], *, metric: str | None = None, correction: Correction = "holm") -> list[Analysis]:
+def analyse(
+    methods: Sequence[MethodResult], *, metric: str | None = None, correction: Correction = "holm"
+) -> list[Analysis]:
     """One analysis for each data set: a subject of one is not a subject of another."""
     sources = dict.fromkeys(method.source for method in methods)
     groups = ([method for method in methods if method.source == source] for source in sources)
     return [_tested(Analysis(group, _choose_metric(group, metric), correction)) for group in groups]
 
 
-def _unbalanced(methods: Sequence[Method]) -> bool:
+def _unbalanced(methods: Sequence[MethodResult]) -> bool:
     return any(method.record and method.record.unbalanced for method in methods)
 
 
-def _choose_metric(methods: Sequence[Method], wanted: str | None) -> str:
+def _choose_metric(methods: Sequence[MethodResult], wanted: str | None) -> str:
     shared = [key for key in methods[0].scores if all(key in m.scores and m.scores[key].notna().any() for m in methods)]
     if wanted is None and shared:
         return "balanced_accuracy" if _unbalanced(methods) and "balanced_accuracy" in shared else shared[0]

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import pandas as pd
 
+from bcibench.cache.keys import make_key
 from bcibench.core.checksum import file_checksum
 from bcibench.core.errors import collect_notes, require, unknown
 from bcibench.report.analysis import analyse
-from bcibench.report.comparison import Method, merge, methods_of_run, methods_of_table
+from bcibench.report.comparison import MethodResult, merge, methods_of_run, methods_of_table
+from bcibench.report.user_scores.score_table import read_score_table
 from bcibench.report.write import Report, write_report
-from bcibench.results import claim
-from bcibench.results.digest import digest
+from bcibench.results import output_folder
 from bcibench.results.files import write_csv
-from bcibench.results.folder import read_run, write_provenance
-from bcibench.results.score_table import read_score_table
+from bcibench.results.folder import SETTINGS_HASH, read_run, write_provenance
 from bcibench.stats.paired import CORRECTIONS, Correction
 
 
@@ -38,17 +38,17 @@ def compare(
     analyse(methods[:1], metric=metric)
     files = [path / "scores.csv" if path.is_dir() else path for path in inputs]
     checksums = dict(zip(names, map(file_checksum, files), strict=True))
-    fingerprint = digest(checksums, metric, correction)
-    folder = claim.new_folder("compare") if output is None else Path(output).expanduser()
-    claim.earlier_run(folder, fingerprint=fingerprint)
-    write_provenance(folder, {"kind": "compare", "fingerprint": fingerprint, "checksums": checksums})
+    settings_hash = make_key(checksums, metric, correction)
+    folder = output_folder.new_folder("compare") if output is None else Path(output).expanduser()
+    output_folder.earlier_run(folder, settings_hash=settings_hash)
+    write_provenance(folder, {"kind": "compare", SETTINGS_HASH: settings_hash, "checksums": checksums})
     scores = pd.concat({method.name: method.scores for method in methods}, names=["method", "subject"])
     write_csv(folder / "scores.csv", scores.reset_index())
     notes = list(dict.fromkeys([*(text for _, own in read.values() for text in own), *_unpaired(methods)]))
     return write_report(methods, folder, metric=metric, correction=correction, figures=figures, notes=notes)
 
 
-def _read(path: Path) -> tuple[list[Method], list[str]]:
+def _read(path: Path) -> tuple[list[MethodResult], list[str]]:
     require(path.exists(), f"{path} does not exist. Name a run folder or a CSV file of scores.")
     if path.is_dir():
         result = read_run(path)
@@ -60,6 +60,8 @@ def _read(path: Path) -> tuple[list[Method], list[str]]:
     return methods_of_table(scores, table.factors, source=f"the table {path.name}"), notes
 
 
-def _unpaired(methods: Sequence[Method]) -> list[str]:
+def _unpaired(methods: Sequence[MethodResult]) -> list[str]:
     seeds = {method.record.config.get("seed") for method in methods if method.record}
-    return ["The runs have different seeds, so they are paired by subject but not by split."] * (len(seeds) > 1)
+    if len(seeds) > 1:
+        return ["The runs have different seeds, so they are paired by subject but not by split."]
+    return []

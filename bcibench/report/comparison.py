@@ -14,7 +14,7 @@ from bcibench.stats.chance import balanced_chance_bound, chance_bound
 
 
 @dataclass(frozen=True, kw_only=True)
-class Method:
+class MethodResult:
     name: str
     scores: pd.DataFrame
     """Subjects × metrics."""
@@ -38,9 +38,9 @@ class Method:
         """The rows that its scores come from, and its classes."""
         assert self.record is not None
         rows, window = decisions(self.predictions), self.record.score_window
-        return rows if window is None else rows[
-            rows["time"].isin(scored_times(rows["time"], window))
-        ], self.record.classes
+        if window is not None:
+            rows = rows[rows["time"].isin(scored_times(rows["time"], window))]
+        return rows, self.record.classes
 
     def tested(self) -> pd.DataFrame:
         """Subjects × classes: the decisions of one repeat."""
@@ -62,7 +62,7 @@ class Method:
         return balanced_chance_bound(counts) if self.record.unbalanced else chance_bound(len(counts), sum(counts))
 
 
-def methods_of_run(result: RunResult) -> list[Method]:
+def methods_of_run(result: RunResult) -> list[MethodResult]:
     tables = {
         "predictions": result.predictions,
         "splits": result.scores,
@@ -75,13 +75,17 @@ def methods_of_run(result: RunResult) -> list[Method]:
         own: dict[str, Any] = {key: rows[name].dropna(axis=1, how="all") for key, rows in parts.items() if name in rows}
         scores = subject_scores(own["splits"]).drop(columns="method").set_index("subject")
         source = f"{record.dataset} ({record.data})"
-        methods.append(Method(name=name, scores=scores, source=source, factors=record.factors, record=record, **own))
+        methods.append(
+            MethodResult(name=name, scores=scores, source=source, factors=record.factors, record=record, **own)
+        )
     return methods
 
 
-def methods_of_table(scores: pd.DataFrame, factors: Mapping[str, Mapping[str, str]], *, source: str) -> list[Method]:
+def methods_of_table(
+    scores: pd.DataFrame, factors: Mapping[str, Mapping[str, str]], *, source: str
+) -> list[MethodResult]:
     return [
-        Method(
+        MethodResult(
             name=name,
             scores=rows.drop(columns="method").set_index("subject"),
             source=source,
@@ -91,7 +95,7 @@ def methods_of_table(scores: pd.DataFrame, factors: Mapping[str, Mapping[str, st
     ]
 
 
-def merge(inputs: Mapping[str, Sequence[Method]]) -> list[Method]:
+def merge(inputs: Mapping[str, Sequence[MethodResult]]) -> list[MethodResult]:
     """Methods from several named inputs. A name that two of them use gets its input's name in front.
 
     A user's table does not say which data it is from. Its methods are paired by subject with the runs', if those

@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from bcibench.report import plots, prediction_plots, scalp
 from bcibench.report.analysis import Analysis
-from bcibench.report.comparison import Method
+from bcibench.report.comparison import MethodResult
 from bcibench.report.numbers import metric_of
 from bcibench.report.parts import Picture
-from bcibench.report.style import plot_style
+from bcibench.report.plots import predictions as prediction_plots
+from bcibench.report.plots import scalp
+from bcibench.report.plots import scores as score_plots
+from bcibench.report.plots.style import plot_style
 from bcibench.stats.intervals import Estimate, mean_estimate
 
 MOST_PANELS = 6
-"""Figures with a panel a method show this many, the best."""
+"""Figures with a panel per method show this many, the best."""
 
 
 def pictures(analysis: Analysis) -> list[Picture]:
@@ -31,10 +33,10 @@ def _scores(analysis: Analysis) -> Iterator[Picture]:
     metric = metric_of(analysis.metric)
     table = analysis.table() * metric.scale
     bound = 100 * analysis.chance.max(axis=None) if analysis.chance_metric == analysis.metric else None
-    figure = plots.paired_plot(table, label=metric.label, chance=bound)
+    figure = score_plots.paired_plot(table, label=metric.label, chance=bound)
     yield Picture("paired", "Each subject", "A line joins one subject's scores.", figure)
     if table.shape[1] > 1:
-        figure = plots.ranking_plot({name: mean_estimate(table[name]) for name in table}, label=metric.label)
+        figure = score_plots.ranking_plot({name: mean_estimate(table[name]) for name in table}, label=metric.label)
         caption = "Means with 95% intervals over subjects. Intervals that overlap can still differ in a paired test."
         yield Picture("ranking", "Ranking", caption, figure)
 
@@ -52,8 +54,10 @@ def _curves(analysis: Analysis) -> Iterator[Picture]:
             name = others + method.label.removeprefix(method.name)
             series.setdefault(name, []).append(mean_estimate(method.scores[analysis.metric] * metric.scale))
         if all(len(estimates) == len(ordered) for estimates in series.values()):
-            figure = plots.series_plot(series, list(map(float, ordered)), label=metric.label, x_label=key)
-            title = f"{metric.title} over {key}" + next(iter(series)) * (len(series) == 1)
+            figure = score_plots.series_plot(series, list(map(float, ordered)), label=metric.label, x_label=key)
+            title = f"{metric.title} over {key}"
+            if len(series) == 1:
+                title += next(iter(series))
             yield Picture(
                 f"curve_{list(analysis.design).index(key) + 1}",
                 title,
@@ -62,7 +66,7 @@ def _curves(analysis: Analysis) -> Iterator[Picture]:
             )
 
 
-def _predictions(analysis: Analysis, methods: list[Method]) -> Iterator[Picture]:
+def _predictions(analysis: Analysis, methods: list[MethodResult]) -> Iterator[Picture]:
     scored = {method.label: method.scored_predictions() for method in methods}
     if scored:
         caption = "Percent of each true class, over all subjects and splits."
@@ -78,8 +82,8 @@ def _predictions(analysis: Analysis, methods: list[Method]) -> Iterator[Picture]
         )
 
 
-def _searches(methods: list[Method]) -> Iterator[Picture]:
-    by_keys: dict[tuple[str, str], list[Method]] = {}
+def _searches(methods: list[MethodResult]) -> Iterator[Picture]:
+    by_keys: dict[tuple[str, str], list[MethodResult]] = {}
     for method in methods:
         keys = [key for key in method.search if "." in key and method.search[key].nunique() > 1]
         if len(keys) >= 2:
@@ -90,10 +94,10 @@ def _searches(methods: list[Method]) -> Iterator[Picture]:
             "Colour is the score inside the training trials of the first subject's first split. Circles are the "
             "choices of all subjects and splits, larger where more often."
         )
-        yield Picture("search" + f"_{number}" * (number > 1), "The parameter search", caption, figure)
+        yield Picture("search" if number == 1 else f"search_{number}", "The parameter search", caption, figure)
 
 
-def _patterns(methods: list[Method]) -> Iterator[Picture]:
+def _patterns(methods: list[MethodResult]) -> Iterator[Picture]:
     rows = {}
     for method in (method for method in methods if len(method.patterns)):
         subject = (

@@ -56,12 +56,12 @@ def number(value: float | None, decimals: int) -> str:
 
 
 def p_value(p: float | None) -> str:
-    return MISSING if p is None else "<0.00001" if p < 1e-5 else f"{p:.5f}" if p < 1e-3 else f"{p:.3g}"
+    if p is None:
+        return MISSING
+    if p < 1e-5:
+        return "<0.00001"
+    return f"{p:.5f}" if p < 1e-3 else f"{p:.3g}"
 
 
 def p_equals(p: float) -> str:
     return "p < 0.00001" if p < 1e-5 else f"p = {p_value(p)}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

@@ -28,12 +28,12 @@ def write_page(page: Page, folder: Path) -> Path:
 
 
 def _write_picture(picture: Picture, folder: Path) -> dict[str, str | int]:
-    from bcibench.report.style import plot_style, stamp
+    from bcibench.report.plots.style import draw_source, plot_style
 
     figure, png = picture.figure, io.BytesIO()
     with plot_style():
         if picture.source:
-            stamp(figure, picture.source)
+            draw_source(figure, picture.source)
         figure.savefig(png, format="png")
         # The layout that the PNG found serves the PDF too. Any engine, even "none", would draw it twice.
         figure.set_layout_engine(None)

@@ -51,10 +51,11 @@ def latex(table: Table) -> str:
         stacked = r" \\ ".join(lines)
         return rf"\begin{{tabular}}[t]{{@{{}}r@{{}}}}{stacked}\end{{tabular}}" if cell.details else stacked
 
-    body = [
-        "\\midrule\n" * (number in table.rules) + " & ".join(map(show, row)) + r" \\"
-        for number, row in enumerate(table.cells)
-    ]
+    body = []
+    for number, row in enumerate(table.cells):
+        if number in table.rules:
+            body.append(r"\midrule")
+        body.append(" & ".join(map(show, row)) + r" \\")
     lines = [
         r"% Needs \usepackage{booktabs}.",
         r"\begin{table}\centering"

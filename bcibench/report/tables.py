@@ -22,7 +22,7 @@ def _best_in_bold(values: pd.Series, texts: Sequence[str]) -> list[Cell]:
 
 
 def method_table(analysis: Analysis) -> Table:
-    """A lone method: one row a subject, one column a metric."""
+    """A lone method: one row per subject, one column per metric."""
     (method,) = analysis.methods
     columns = {metric_of(key): method.scores[key] for key in analysis.metrics}
     if analysis.chance_metric:

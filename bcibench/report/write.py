@@ -1,16 +1,14 @@
 """The report of a run, or of a comparison of runs."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, fields, replace
-from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
 
 from bcibench.report import tables
 from bcibench.report.analysis import Analysis, analyse, finding
-from bcibench.report.comparison import Method
+from bcibench.report.comparison import MethodResult
 from bcibench.report.numbers import metric_of, p_equals
 from bcibench.report.page import write_page
 from bcibench.report.parts import Page, Part, Section
@@ -32,13 +30,13 @@ class Report:
 
     @property
     def anova(self) -> pd.DataFrame:
-        """One row an effect, as in ``anova.csv``."""
+        """One row per effect, as in ``anova.csv``."""
         rows = [asdict(effect) | _about(analysis) for analysis in self.analyses for effect in analysis.effects]
         return pd.DataFrame(rows, columns=[*(field.name for field in fields(Effect)), "metric", "data"])
 
     @property
     def posthoc(self) -> pd.DataFrame:
-        """One row a pair of methods, as in ``posthoc.csv``."""
+        """One row per pair of methods, as in ``posthoc.csv``."""
         rows = [asdict(pair) | {"correction": a.correction} | _about(a) for a in self.analyses for pair in a.pairs]
         return pd.DataFrame(rows, columns=[*(field.name for field in fields(Pair)), "correction", "metric", "data"])
 
@@ -48,7 +46,7 @@ def _about(analysis: Analysis) -> dict[str, str]:
 
 
 def write_report(
-    methods: Sequence[Method],
+    methods: Sequence[MethodResult],
     folder: Path,
     *,
     metric: str | None = None,
@@ -76,30 +74,18 @@ def write_report(
     return report
 
 
-def load_plotting() -> None:
-    """Import ahead what the figures need. If that fails, it fails again in the report, once the results are safe."""
-    with suppress(Exception):
-        for name in ("bcibench.report.figures", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"):
-            import_module(name)
-
-
-def cautions(methods: Sequence[Method]) -> list[str]:
+def cautions(methods: Sequence[MethodResult]) -> list[str]:
     """What a reader must know before using the numbers."""
     records = [method.record for method in methods if method.record]
-    sentences = {
-        "The data are simulated: these numbers say nothing about real EEG.": any(
-            r.data == "simulated" for r in records
-        ),
-        "The quick profile uses coarse grids and fewer repeats. Use profile=full for a paper.": any(
-            record.profile == "quick" for record in records
-        ),
-        "Marked methods adapt to unlabelled test data, which the others never see.": any(
-            r.uses_test_data for r in records
-        ),
-    }
+    sentences = []
+    if any(record.data == "simulated" for record in records):
+        sentences.append("The data are simulated: these numbers say nothing about real EEG.")
+    if any(record.profile == "quick" for record in records):
+        sentences.append("The quick profile uses coarse grids and fewer repeats. Use profile=full for a paper.")
+    if any(record.uses_test_data for record in records):
+        sentences.append("Marked methods adapt to unlabelled test data, which the others never see.")
     leaks = dict.fromkeys(phrase for record in records for phrase in record.as_published.values())
-    marked = [f"Numbers marked as_published leak on purpose: {phrase}." for phrase in leaks]
-    return [sentence for sentence, applies in sentences.items() if applies] + marked
+    return sentences + [f"Numbers marked as_published leak on purpose: {phrase}." for phrase in leaks]
 
 
 def score_tables(analysis: Analysis) -> list[Part]:
@@ -127,7 +113,7 @@ def _numbered(section: Section, number: int, analysis: Analysis) -> Section:
     return Section(f"{section.title}: {analysis.methods[0].source}", parts)
 
 
-def _methods(methods: Sequence[Method], analyses: Sequence[Analysis]) -> list[Part]:
+def _methods(methods: Sequence[MethodResult], analyses: Sequence[Analysis]) -> list[Part]:
     """What all methods share as one paragraph, then what each has of its own."""
     sentences = {m.name: m.record.description.removesuffix(".").split(". ") for m in methods if m.record}
     shared = [text for text in next(iter(sentences.values()), []) if all(text in own for own in sentences.values())]

@@ -1,1 +1,1 @@
-"""The run folder, the scores that derive from it, and the cache."""
+"""The run folder, and the scores that derive from its predictions."""

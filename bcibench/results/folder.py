@@ -14,6 +14,8 @@ from bcibench.results.record import MethodRecord
 
 FORMAT = 1
 PROVENANCE = "provenance.json"
+SETTINGS_HASH, CODE_HASH = "fingerprint", "work"
+"""The names that format 1 gives these two hashes in its provenance."""
 TEXT_COLUMNS = ("method", "subject", "session", "run", "split", "y_true", "y_pred", "channel")
 OPTIONAL_TABLES = ("search", "patterns")
 

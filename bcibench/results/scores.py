@@ -14,7 +14,7 @@ METRICS = ["accuracy", "balanced_accuracy", "kappa", "auc", "sensitivity", "spec
 
 
 def decisions(predictions: pd.DataFrame) -> pd.DataFrame:
-    """One row a decision: trials that were decided as a group count once."""
+    """One row per decision: trials that were decided as a group count once."""
     if "group" not in predictions:
         return predictions
     return predictions[predictions["group"].isna() | ~predictions.duplicated([*KEYS, "group"])]
@@ -27,7 +27,7 @@ def class_arrays(rows: pd.DataFrame, classes: list[str]) -> tuple[Array, Array, 
 
 
 def score_predictions(predictions: pd.DataFrame, methods: Mapping[str, MethodRecord]) -> pd.DataFrame:
-    """One row a method, subject and split. Where predictions have a time, the median over the score window."""
+    """One row per method, subject and split. Where predictions have a time, the median over the score window."""
     table = []
     for method, own in decisions(predictions).groupby("method", sort=False):
         # A sweep has thousands of splits, and pandas takes a millisecond to cut out each.
@@ -50,7 +50,7 @@ def scored_times(times: Array, window: Sequence[float]) -> Array:
 
 
 def subject_scores(scores: pd.DataFrame) -> pd.DataFrame:
-    """One row a method and subject: the mean of each score over the splits."""
+    """One row per method and subject: the mean of each score over the splits."""
     present = [name for name in METRICS if name in scores]
     return scores.groupby(["method", "subject"], sort=False)[present].mean().reset_index()
 

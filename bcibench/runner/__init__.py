@@ -1,1 +1,1 @@
-"""Plan, execute and resume a run."""
+"""The experiment: read the trials, plan the splits, fit, and collect the predictions. Start at ``run.py``."""

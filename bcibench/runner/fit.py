@@ -1,63 +1,134 @@
-"""Carrying out one unit: the search, the final fit, the predictions."""
+"""Fitting each split: the hyperparameter search, the final fit, and the predictions."""
 
 import math
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
 
+from bcibench.cache.cache import Cache
+from bcibench.cache.entry import Entry, read_entry, write_entry
 from bcibench.core.errors import note, require
 from bcibench.core.estimators import call, predict_with_scores
 from bcibench.core.grid import Fold, best
-from bcibench.results.cache import Cache, Entry
+from bcibench.parallel.batch import TaskResult
+from bcibench.runner import first_stage
+from bcibench.runner.context import RunContext
 from bcibench.runner.examples import Examples
-from bcibench.runner.unit import Unit
+from bcibench.runner.plan import MethodPlan
+from bcibench.runner.split_fit import SplitFit
 from bcibench.validation.search import joint_search, params_of
 
 
-def fit_unit(unit: Unit, cache: Cache) -> Entry:
-    """``labels`` (n_test, n_examples) as class indices, their ``scores``, and what the search chose."""
-    return cache.remember(unit.key, lambda: _fit(unit, Examples(unit, cache)))
+def fit_plans(
+    plans: Sequence[MethodPlan], context: RunContext, partial_folder: Path
+) -> tuple[dict[str, Entry], dict[str, TaskResult]]:
+    """Have the workers fit every split that has no output yet. Return the outputs and the failures, by their keys.
+
+    Each output is also written to ``partial_folder`` at once, so that an interrupted run can resume.
+    """
+    split_fits = {}
+    # A subject that has lost one split of a method is not reported for it, so its splits fail as a family.
+    family_of = {}
+    for plan in plans:
+        for split in plan.splits:
+            split_fits[split.split_fit.key] = split.split_fit
+            family_of[split.split_fit.key] = plan.method.name, split.tested.subject[0]
+
+    outputs = {}
+    pending = []
+    for key, split_fit in split_fits.items():
+        earlier = read_entry(partial_folder / key) or context.cache.get(key)
+        if earlier is None:
+            pending.append(split_fit)
+        else:
+            outputs[key] = earlier
+
+    first_stage.fill_cache(pending, context)
+    n_bytes = [split_fit.n_bytes for split_fit in pending]
+    families = [family_of[split_fit.key] for split_fit in pending]
+    failures = {}
+    for result in context.run_stage("Fitting", fit_split, pending, n_bytes=n_bytes, families=families):
+        key = pending[result.index].key
+        if result.error is None:
+            write_entry(partial_folder / key, result.value)
+            context.keep(key, result.value)
+            outputs[key] = result.value
+        else:
+            failures[key] = result
+    # The failures are put in the order of the plans, whichever worker was quickest.
+    return outputs, {key: failures[key] for key in split_fits if key in failures}
 
 
-def _fit(unit: Unit, examples: Examples) -> Entry:
-    found: Entry = {"params": {}}
-    if unit.inner:
-        found = examples.cache.remember(unit.search_key, lambda: _search(unit, examples))
-    fold, patterns = examples.fold(params_of("feature", found["params"]), unit.final, fit_on=unit.feature_trials)
-    classifier = clone(unit.classifier).set_params(**params_of("classifier", found["params"]))
+def fit_split(split_fit: SplitFit, cache: Cache) -> Entry:
+    """Search, fit and predict for one split.
+
+    The output has ``labels`` (n_test, n_examples) as class indices, their class ``scores``, the chosen ``params``,
+    and the feature's spatial ``patterns`` if it has any.
+    """
+    return cache.remember(split_fit.key, lambda: _search_fit_predict(split_fit, cache))
+
+
+def _search_fit_predict(split_fit: SplitFit, cache: Cache) -> Entry:
+    examples = Examples(split_fit, cache)
+    output: Entry = {"params": {}}
+    if split_fit.inner:
+        output = cache.remember(split_fit.search_key, lambda: _search(split_fit, examples))
+    feature_params = params_of("feature", output["params"])
+    classifier_params = params_of("classifier", output["params"])
+
+    fold, patterns = examples.fold(feature_params, split_fit.final, fit_on=split_fit.feature_trials)
+    classifier = clone(split_fit.classifier).set_params(**classifier_params)
     call(classifier.fit, fold.X_train, fold.y_train, context=fold.train_context)
     require(
         hasattr(classifier, "classes_"),
         f"{type(classifier).__name__}.fit must store the classes, as in self.classes_ = numpy.unique(y).",
     )
+
+    output |= _predict(classifier, fold, split_fit)
+    if patterns is not None:
+        output["patterns"] = patterns
+    return output
+
+
+def _predict(classifier: Any, fold: Fold, split_fit: SplitFit) -> Entry:
     labels, own_scores = predict_with_scores(classifier, fold.X_test, fold.test_context)
-    position = {name: index for index, name in enumerate(unit.classes)}
+    index_of = {name: index for index, name in enumerate(split_fit.classes)}
     require(
-        labels.shape == (len(fold.X_test),) and set(labels.tolist()) <= set(position),
+        labels.shape == (len(fold.X_test),) and set(labels.tolist()) <= set(index_of),
         f"{type(classifier).__name__}.predict must return one of the training labels for each example.",
     )
-    scores = np.full((len(labels), len(position)), np.nan)
+    # The classifier may keep its classes in another order than the run.
+    scores = np.full((len(labels), len(index_of)), np.nan)
     if own_scores.shape[1] == len(classifier.classes_):
-        scores[:, [position[name] for name in classifier.classes_]] = own_scores
-    indices = np.array([position[name] for name in labels.tolist()]).reshape(len(unit.final.test), -1)
-    found |= {"labels": indices, "scores": scores.reshape(*indices.shape, -1)}
-    return found if patterns is None else found | {"patterns": patterns}
+        scores[:, [index_of[name] for name in classifier.classes_]] = own_scores
+    indices = np.array([index_of[name] for name in labels.tolist()]).reshape(len(split_fit.final.test), -1)
+    return {"labels": indices, "scores": scores.reshape(*indices.shape, -1)}
 
 
-def _search(unit: Unit, examples: Examples) -> Entry:
-    def folds(params: dict[str, Any]) -> list[Fold]:
-        return [
-            examples.fold(params, task, fit_on=task.train if unit.refit_features else unit.feature_trials)[0]
-            for task in unit.inner
-        ]
+def _search(split_fit: SplitFit, examples: Examples) -> Entry:
+    def make_folds(feature_params: dict[str, Any]) -> list[Fold]:
+        folds = []
+        for train_test in split_fit.inner:
+            fit_on = train_test.train if split_fit.refit_features else split_fit.feature_trials
+            fold, _ = examples.fold(feature_params, train_test, fit_on=fit_on)
+            folds.append(fold)
+        return folds
 
-    scored = joint_search(folds, unit.feature_grid, unit.classifier, unit.classifier_grid, exhaustive=unit.exhaustive)
-    chosen = best(scored)
-    skipped = sum(math.isnan(candidate.loss) for candidate in scored)
-    if skipped:
+    losses = joint_search(
+        make_folds,
+        split_fit.feature_grid,
+        split_fit.classifier,
+        split_fit.classifier_grid,
+        exhaustive=split_fit.exhaustive,
+    )
+    chosen = best(losses)
+    n_skipped = sum(math.isnan(candidate.loss) for candidate in losses)
+    if n_skipped:
         note("Some candidates of a search need more data than there is; n_skipped in scores.csv counts them.")
-    found = {"params": chosen.params, "inner_score": 1 - chosen.loss, "n_skipped": skipped}
-    if unit.exhaustive:
-        found["search"] = [params | {"score": 1 - loss} for params, loss in scored if math.isfinite(loss)]
-    return found
+    output = {"params": chosen.params, "inner_score": 1 - chosen.loss, "n_skipped": n_skipped}
+    if split_fit.exhaustive:
+        output["search"] = [params | {"score": 1 - loss} for params, loss in losses if math.isfinite(loss)]
+    return output

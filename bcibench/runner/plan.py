@@ -1,86 +1,104 @@
-"""From jobs to units. Whatever can be refused is refused here, before anything is fitted."""
+"""From methods to the fits that they need. Whatever can be refused is refused here, before anything is fitted."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from sklearn.base import clone
 
 from bcibench.aggregate.base import Aggregate
+from bcibench.cache.keys import make_key
 from bcibench.core.data import Array, TrialInfo, in_order
-from bcibench.core.errors import listing, require
-from bcibench.core.framing import Framing
+from bcibench.core.errors import InputError, collect_notes, listing, require
 from bcibench.core.seeds import derive_rng, derive_seed
 from bcibench.datasets.base import natural_order
-from bcibench.results.digest import digest
-from bcibench.runner.job import Job
-from bcibench.runner.subjects import Subject
-from bcibench.runner.unit import Task, Unit, trial_info
+from bcibench.runner.context import RunContext
+from bcibench.runner.method import Method
+from bcibench.runner.read import Subject, read_subjects
+from bcibench.runner.split_fit import SplitFit, TrainTest, trial_info
+from bcibench.validation.protocol import Protocol
 from bcibench.validation.search import is_unbalanced
 from bcibench.validation.splits import Split
 
 
 @dataclass(frozen=True)
-class Planned:
-    """A unit, with what it must not know: its test trials' labels, and how its output is reported."""
+class SplitPlan:
+    """A fit, with what it must not know: the labels of its test trials, and how its output is reported."""
 
-    unit: Unit
+    split_fit: SplitFit
     tested: TrialInfo
     split_names: Array
+    """For each test trial, the name of the split that it is reported under."""
     aggregate: Aggregate
-    timed: bool
-
-
-@dataclass(frozen=True)
-class MethodPlan:
-    job: Job
-    subjects: tuple[Subject, ...]
-    classes: tuple[str, ...]
-    planned: tuple[Planned, ...]
-
-    @property
-    def units(self) -> list[Unit]:
-        return [each.unit for each in self.planned]
-
-
-class Adapted(NamedTuple):
-    feature: Any
-    classifier: Any
-    aggregate: Aggregate
-    framing: Framing
     timed: bool
     """Whether the protocol sets the frames, and scores them over trial time."""
 
 
-def adapted_to(job: Job, info: TrialInfo) -> Adapted:
-    """The job's method for trials of this rate, length and montage."""
-    facts = {"sfreq": info.sfreq, "tmin": info.tmin, "ch_names": info.ch_names}
-    feature, classifier, aggregate = (
-        _informed(estimator, facts | {"random_state": derive_seed(job.seed, "estimators")})
-        for estimator in (job.feature, job.classifier, job.aggregate)
-    )
-    prescribed = job.protocol.framing(info)
-    framing = prescribed or aggregate.framing(info.n_times)
-    return Adapted(feature, classifier, aggregate, framing, timed=prescribed is not None)
+@dataclass(frozen=True)
+class MethodPlan:
+    method: Method
+    subjects: tuple[Subject, ...]
+    classes: tuple[str, ...]
+    splits: tuple[SplitPlan, ...]
+
+    @property
+    def split_fits(self) -> list[SplitFit]:
+        return [split.split_fit for split in self.splits]
 
 
-def plan_method(job: Job, subjects: Sequence[Subject], known: dict[str, list[Planned]] | None = None) -> MethodPlan:
-    """``known`` lets the jobs of a sweep share their splits, which saves most of the time and memory."""
-    classes = job.dataset.class_names or tuple(natural_order({y for s in subjects for y in in_order(s.info.y)}))
+KnownSplits = dict[str, list[SplitPlan]]
+"""The splits that were planned for earlier methods of a sweep. Reusing them saves most of the time and memory."""
+
+
+def plan_methods(methods: Sequence[Method], context: RunContext) -> list[MethodPlan]:
+    """Read and check every subject of every method, and plan one fit per method and split."""
+    for method in methods:
+        context.notes += method.replacement_notes
+    plans = []
+    known: KnownSplits = {}
+    with collect_notes() as notes:
+        for method, subjects in zip(methods, read_subjects(methods, context), strict=True):
+            try:
+                plans.append(plan_method(method, subjects, known))
+            except InputError as error:
+                if len(methods) == 1:
+                    raise
+                raise InputError(f"{method.name}: {error}") from error
+    context.notes += notes
+    context.notes += [method.dataset.caveat for method in methods if method.dataset.caveat]
+    return plans
+
+
+def plan_method(method: Method, subjects: Sequence[Subject], known: KnownSplits | None = None) -> MethodPlan:
+    if known is None:
+        known = {}
+    classes = _common_classes(method, subjects)
+    splits = []
+    if method.protocol.pooled:
+        _check_poolable(subjects)
+        splits += _plan_splits(method, tuple(subjects), classes, known)
+    else:
+        for subject in subjects:
+            splits += _plan_splits(method, (subject,), classes, known)
+    # The report draws the whole search of the first split.
+    first = splits[0]
+    if first.split_fit.inner:
+        splits[0] = replace(first, split_fit=replace(first.split_fit, exhaustive=True))
+    return MethodPlan(method, tuple(subjects), classes, tuple(splits))
+
+
+def _common_classes(method: Method, subjects: Sequence[Subject]) -> tuple[str, ...]:
+    """The classes to tell apart. Every subject must have all of them."""
+    found = {label for subject in subjects for label in in_order(subject.info.y)}
+    classes = method.dataset.class_names or tuple(natural_order(found))
     for subject in subjects:
         require(
             set(subject.info.y) == set(classes),
-            f"Subject {subject.source.subject} has no trials of {listing(sorted(set(classes) - set(subject.info.y)))}, "
+            f"Subject {subject.name} has no trials of {listing(sorted(set(classes) - set(subject.info.y)))}, "
             "as other subjects do. Choose common ones with dataset.classes, or set dataset.subjects.",
         )
-    if job.protocol.pooled:
-        _check_poolable(subjects)
-    pools = [tuple(subjects)] if job.protocol.pooled else [(subject,) for subject in subjects]
-    planned = [each for pool in pools for each in _plan_pool(job, pool, classes, {} if known is None else known)]
-    if planned[0].unit.inner:
-        planned[0] = replace(planned[0], unit=replace(planned[0].unit, exhaustive=True))
-    return MethodPlan(job, tuple(subjects), classes, tuple(planned))
+    return classes
 
 
 def _check_poolable(subjects: Sequence[Subject]) -> None:
@@ -91,92 +109,132 @@ def _check_poolable(subjects: Sequence[Subject]) -> None:
             mine, theirs = getattr(first.info, name), getattr(other.info, name)
             require(
                 mine == theirs,
-                f"Subjects {first.source.subject} and {other.source.subject} cannot be pooled: their {name} "
+                f"Subjects {first.name} and {other.name} cannot be pooled: their {name} "
                 f"differ ({mine} and {theirs}). Set preprocessing.{key} to make them alike.",
             )
 
 
-def _plan_pool(
-    job: Job, pool: tuple[Subject, ...], classes: tuple[str, ...], known: dict[str, list[Planned]]
-) -> list[Planned]:
-    protocol = job.protocol
-    feature, classifier, aggregate, framing, timed = adapted_to(job, pool[0].info)
+def _plan_splits(
+    method: Method, subjects: tuple[Subject, ...], classes: tuple[str, ...], known: KnownSplits
+) -> list[SplitPlan]:
+    """The splits of one subject's trials, or of all subjects' trials together under a pooled protocol."""
+    protocol, first_info = method.protocol, subjects[0].info
+    aggregate = _filled_in(method.aggregate, first_info, method.seed)
+    protocol_framing = protocol.framing(first_info)
+    framing = protocol_framing or aggregate.framing(first_info.n_times)
     frames_as_trials = "frame_split" in protocol.leaks
-    method = {
-        "feature": feature,
-        "classifier": classifier,
-        "feature_grid": job.feature_grid,
-        "classifier_grid": job.classifier_grid,
-        "flatten": job.flatten,
+    has_search = bool(method.feature_grid or method.classifier_grid)
+    # The fields of a SplitFit in which methods with the same splits can differ.
+    own_fields = {
+        "feature": _filled_in(method.feature, first_info, method.seed),
+        "classifier": _filled_in(method.classifier, first_info, method.seed),
+        "feature_grid": method.feature_grid,
+        "classifier_grid": method.classifier_grid,
+        "flatten": method.flatten,
         "framing": framing,
     }
-    searched = bool(job.feature_grid or job.classifier_grid)
-    key = digest([s.key for s in pool], classes, protocol, job.seed, searched, frames_as_trials and framing.spans)
+
+    divided_frames = framing.spans if frames_as_trials else None
+    key = make_key([subject.key for subject in subjects], classes, protocol, method.seed, has_search, divided_frames)
     if key in known:
-        return [replace(each, unit=replace(each.unit, **method), aggregate=aggregate) for each in known[key]]
+        return [
+            replace(split, split_fit=replace(split.split_fit, **own_fields), aggregate=aggregate)
+            for split in known[key]
+        ]
+
+    labelled = subjects
     if protocol.shuffle_labels:
-        info = trial_info(tuple(_shuffled(subject, job.seed) for subject in pool), framing, frames_as_trials)
-    else:
-        info = trial_info(pool, framing, frames_as_trials)
-    planned = []
-    for split in protocol.splits(info, job.seed):
-        final = _task(job, info, split.train, split.test)
-        inner = _inner_tasks(job, info, split) if searched else ()
-        for task in (final, *inner):
-            _check_task(info, task, classes)
-        feature_trials = np.union1d(final.train, final.test) if "features_on_all" in protocol.leaks else final.train
-        visible = np.concatenate([feature_trials, *(side for task in inner for side in (task.train, task.test))])
+        labelled = tuple(_with_shuffled_labels(subject, method.seed) for subject in subjects)
+    info = trial_info(labelled, framing, frames_as_trials)
+    features_on_all = "features_on_all" in protocol.leaks
+    plans = []
+    for split in protocol.splits(info, method.seed):
+        final = _train_test(protocol, info, split.train, split.test)
+        inner = _inner_folds(method, info, split) if has_search else ()
+        for train_test in (final, *inner):
+            _check_enough_trials(info, train_test, classes)
+        feature_trials = np.union1d(final.train, final.test) if features_on_all else final.train
+        visible = _trials_learned_from(feature_trials, inner)
         assert protocol.leaks or not np.isin(split.test, visible).any(), "a test trial is also learned from"
-        unit = Unit(
-            subjects=pool,
+        split_fit = SplitFit(
+            subjects=subjects,
             y=np.where(np.isin(np.arange(len(info)), visible), info.y, ""),
             classes=classes,
-            **method,
+            **own_fields,
             frames_as_trials=frames_as_trials,
             final=final,
             inner=inner,
             feature_trials=feature_trials,
-            refit_features=protocol.refit_features and "features_on_all" not in protocol.leaks,
-            balanced=protocol.scoring == "balanced_accuracy"
-            or (protocol.scoring == "auto" and is_unbalanced(info.y[final.train])),
+            refit_features=protocol.refit_features and not features_on_all,
+            balanced=_maximises_balanced_accuracy(protocol, info.y[final.train]),
             exhaustive=False,
         )
         names = np.full(len(split.test), split.name) if split.parts is None else split.parts
         names = names[np.isin(split.test, final.test)]
-        planned.append(Planned(unit, info[final.test], names, aggregate, timed))
-    known[key] = planned
-    return planned
+        plans.append(SplitPlan(split_fit, info[final.test], names, aggregate, timed=protocol_framing is not None))
+    known[key] = plans
+    return plans
 
 
-def _informed(estimator: Any, facts: Mapping[str, Any]) -> Any:
-    """A copy in which each parameter that is named like a fact, and is None, has that fact's value."""
-    unset = (key for key, value in estimator.get_params().items() if value is None)
-    return clone(estimator).set_params(**{key: facts[name] for key in unset if (name := key.split("__")[-1]) in facts})
+def _filled_in(estimator: Any, info: TrialInfo, seed: int) -> Any:
+    """A copy of the estimator, in which parameters such as ``sfreq`` that were left as None have the run's values."""
+    facts: Mapping[str, Any] = {
+        "sfreq": info.sfreq,
+        "tmin": info.tmin,
+        "ch_names": info.ch_names,
+        "random_state": derive_seed(seed, "estimators"),
+    }
+    values = {}
+    for key, value in estimator.get_params().items():
+        # In a pipeline, a step's parameter is named step__parameter.
+        name = key.split("__")[-1]
+        if value is None and name in facts:
+            values[key] = facts[name]
+    return clone(estimator).set_params(**values)
 
 
-def _shuffled(subject: Subject, seed: int) -> Subject:
-    y = derive_rng(seed, "shuffle", subject.source.subject).permutation(subject.info.y)
+def _with_shuffled_labels(subject: Subject, seed: int) -> Subject:
+    y = derive_rng(seed, "shuffle", subject.name).permutation(subject.info.y)
     return replace(subject, info=replace(subject.info, y=y))
 
 
-def _task(job: Job, info: TrialInfo, train: Array, test: Array) -> Task:
-    groups = job.protocol.groups(info, test)
-    return Task(train, test) if groups is None else Task(train, test[groups >= 0], groups[groups >= 0])
+def _train_test(protocol: Protocol, info: TrialInfo, train: Array, test: Array) -> TrainTest:
+    groups = protocol.groups(info, test)
+    if groups is None:
+        return TrainTest(train, test)
+    in_a_group = groups >= 0
+    return TrainTest(train, test[in_a_group], groups[in_a_group])
 
 
-def _inner_tasks(job: Job, info: TrialInfo, split: Split) -> tuple[Task, ...]:
-    if "tune_on_test" in job.protocol.leaks:
-        return (_task(job, info, split.train, split.test),)
-    rng = derive_rng(job.seed, "inner", info.subject[split.test[0]], split.name)
-    return tuple(_task(job, info, *division) for division in split.inner or job.protocol.inner(info, split.train, rng))
+def _inner_folds(method: Method, info: TrialInfo, split: Split) -> tuple[TrainTest, ...]:
+    protocol = method.protocol
+    if "tune_on_test" in protocol.leaks:
+        return (_train_test(protocol, info, split.train, split.test),)
+    rng = derive_rng(method.seed, "inner", info.subject[split.test[0]], split.name)
+    folds = split.inner or protocol.inner(info, split.train, rng)
+    return tuple(_train_test(protocol, info, train, test) for train, test in folds)
 
 
-def _check_task(info: TrialInfo, task: Task, classes: Sequence[str]) -> None:
-    who = f"subject {listing(in_order(info.subject[task.train]))}"
-    require(len(task.test), f"Too few trials: a split of {who} leaves none to test.")
+def _trials_learned_from(feature_trials: Array, inner: Sequence[TrainTest]) -> Array:
+    trials = [feature_trials]
+    for fold in inner:
+        trials += [fold.train, fold.test]
+    return np.concatenate(trials)
+
+
+def _maximises_balanced_accuracy(protocol: Protocol, y_train: Array) -> bool:
+    if protocol.scoring == "auto":
+        return is_unbalanced(y_train)
+    return protocol.scoring == "balanced_accuracy"
+
+
+def _check_enough_trials(info: TrialInfo, train_test: TrainTest, classes: Sequence[str]) -> None:
+    who = f"subject {listing(in_order(info.subject[train_test.train]))}"
+    require(len(train_test.test), f"Too few trials: a split of {who} leaves none to test.")
     for name in classes:
+        count = np.sum(info.y[train_test.train] == name)
         require(
-            (count := np.sum(info.y[task.train] == name)) >= 2,
+            count >= 2,
             f"Too few trials: a split of {who} has {count} of class '{name}' to train on, where 2 are needed. "
             "Use another validation, or leave the class out with dataset.classes.",
         )

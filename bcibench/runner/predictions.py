@@ -1,54 +1,103 @@
-"""From the units' output to the tables of a run folder."""
+"""From the outputs of the fits to the tables of a run folder."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bcibench.aggregate.frames import count_votes
+from bcibench.cache.entry import Entry
 from bcibench.core.data import Array, in_order
-from bcibench.results.cache import Entry
-from bcibench.runner.plan import MethodPlan, Planned
+from bcibench.results.scores import KEYS, score_predictions
+from bcibench.runner.describe import method_record
+from bcibench.runner.plan import MethodPlan, SplitPlan
 
 
-def prediction_rows(method: MethodPlan, done: Sequence[tuple[Planned, Entry]]) -> pd.DataFrame:
-    """One row a test trial, or one a frame or time step where those are scored alone."""
-    parts = [_columns(method, planned, output) for planned, output in done]
+def result_tables(plans: Sequence[MethodPlan], outputs: Mapping[str, Entry]) -> dict[str, Any] | None:
+    """The tables and the method records of a ``RunResult``, or None if no method has a result."""
+    tables, choices, search, patterns = [], [], [], []
+    records = {}
+    for plan in plans:
+        splits = _reportable_splits(plan, outputs)
+        if not splits:
+            continue
+        records[plan.method.name] = method_record(plan)
+        tables.append(prediction_rows(plan, splits, outputs))
+        subjects_seen = set()
+        for split in splits:
+            output = outputs[split.split_fit.key]
+            choices += _choice_rows(plan, split, output)
+            search += _search_rows(plan, split, output)
+            subject = split.tested.subject[0]
+            if subject not in subjects_seen:
+                patterns += _pattern_rows(plan, split, output)
+                subjects_seen.add(subject)
+    if not tables:
+        return None
+
+    predictions = pd.concat(tables, ignore_index=True)
+    predictions = predictions.astype({name: "Int64" for name in ("frame", "group") if name in predictions})
+    scores = score_predictions(predictions, records).merge(pd.DataFrame(choices), on=KEYS, validate="one_to_one")
+    return {
+        "predictions": predictions,
+        "scores": scores,
+        "methods": records,
+        "search": pd.DataFrame(search),
+        "patterns": pd.DataFrame(patterns),
+    }
+
+
+def _reportable_splits(plan: MethodPlan, outputs: Mapping[str, Entry]) -> list[SplitPlan]:
+    """The splits of the subjects that have lost none. A mean over only some splits would be another number."""
+    incomplete: set[str] = set()
+    for split in plan.splits:
+        if split.split_fit.key not in outputs:
+            incomplete.update(split.tested.subject)
+    return [split for split in plan.splits if not incomplete or incomplete.isdisjoint(split.tested.subject)]
+
+
+def prediction_rows(plan: MethodPlan, splits: Sequence[SplitPlan], outputs: Mapping[str, Entry]) -> pd.DataFrame:
+    """One row per test trial, or per frame or time step where those are scored alone."""
+    parts = [_columns(plan, split, outputs[split.split_fit.key]) for split in splits]
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return pd.DataFrame({"method": method.job.name} | columns)
+    return pd.DataFrame({"method": plan.method.name} | columns)
 
 
-def _columns(method: MethodPlan, planned: Planned, output: Entry) -> dict[str, Array]:
-    unit, tested, classes = planned.unit, planned.tested, np.array(method.classes)
-    labels, scores = planned.aggregate.combine(output["labels"], output["scores"])
-    if "half_vote" in method.job.protocol.leaks:
+def _columns(plan: MethodPlan, split: SplitPlan, output: Entry) -> dict[str, Array]:
+    split_fit, tested, classes = split.split_fit, split.tested, np.array(plan.classes)
+    groups = split_fit.final.groups
+    labels, scores = split.aggregate.combine(output["labels"], output["scores"])
+    if "half_vote" in plan.method.protocol.leaks:
         truth = pd.Index(classes).get_indexer(tested.y)
         votes = count_votes(output["labels"], len(classes))[np.arange(len(truth)), truth]
         labels = np.where(2 * votes >= output["labels"].shape[1], truth, labels[:, 0])[:, None]
-    if unit.final.groups is not None:
-        labels, scores = decide_groups(labels, scores, unit.final.groups)
+    if groups is not None:
+        labels, scores = decide_groups(labels, scores, groups)
+
     per_trial = {
         "subject": tested.subject,
         "session": tested.session,
         "run": tested.run,
         "trial": tested.trial,
-        "split": planned.split_names,
+        "split": split.split_names,
         "y_true": tested.y,
     }
-    n_each = labels.shape[1]
-    columns = {name: np.repeat(values, n_each) for name, values in per_trial.items()}
+    rows_per_trial = labels.shape[1]
+    columns = {name: np.repeat(values, rows_per_trial) for name, values in per_trial.items()}
     columns["y_pred"] = classes[labels.ravel()]
-    if planned.timed:
-        ends = tested.tmin + np.array([stop for _, stop in unit.framing.test]) / tested.sfreq
+    if split.timed:
+        ends = tested.tmin + np.array([stop for _, stop in split_fit.framing.test]) / tested.sfreq
         columns["time"] = np.tile(ends.round(6), len(tested))
-    elif unit.frames_as_trials:
-        columns["frame"] = unit.final.test % len(unit.framing.test)
-    elif planned.aggregate.per_frame:
-        columns["frame"] = np.tile(np.arange(n_each), len(tested))
-    if unit.final.groups is not None:
-        columns["group"] = np.repeat(unit.final.groups, n_each)
-    return columns | {f"score_{name}": scores[..., i].ravel() for i, name in enumerate(classes)}
+    elif split_fit.frames_as_trials:
+        columns["frame"] = split_fit.final.test % len(split_fit.framing.test)
+    elif split.aggregate.per_frame:
+        columns["frame"] = np.tile(np.arange(rows_per_trial), len(tested))
+    if groups is not None:
+        columns["group"] = np.repeat(groups, rows_per_trial)
+    for index, name in enumerate(classes):
+        columns[f"score_{name}"] = scores[..., index].ravel()
+    return columns
 
 
 def decide_groups(labels: Array, scores: Array, groups: Array) -> tuple[Array, Array]:
@@ -65,28 +114,30 @@ def decide_groups(labels: Array, scores: Array, groups: Array) -> tuple[Array, A
     return means.argmax(axis=-1), means
 
 
-def choice_rows(method: MethodPlan, planned: Planned, output: Entry) -> list[dict[str, Any]]:
-    """What the search chose, once for each subject and split that the unit reports."""
-    found = {name: output[name] for name in ("inner_score", "n_skipped") if name in output}
-    chosen = {key: str(value) if isinstance(value, list) else value for key, value in output["params"].items()}
-    reported = dict.fromkeys(zip(planned.tested.subject.tolist(), planned.split_names.tolist(), strict=True))
-    return [{"method": method.job.name, "subject": s, "split": split} | chosen | found for s, split in reported]
+def _choice_rows(plan: MethodPlan, split: SplitPlan, output: Entry) -> list[dict[str, Any]]:
+    """What the search chose, once per subject and split name that the fit is reported under."""
+    choice = {key: str(value) if isinstance(value, list) else value for key, value in output["params"].items()}
+    choice |= {name: output[name] for name in ("inner_score", "n_skipped") if name in output}
+    reported = dict.fromkeys(zip(split.tested.subject.tolist(), split.split_names.tolist(), strict=True))
+    return [{"method": plan.method.name, "subject": subject, "split": name} | choice for subject, name in reported]
 
 
-def search_rows(method: MethodPlan, planned: Planned, output: Entry) -> list[dict[str, Any]]:
-    where = {"method": method.job.name, "subject": _whose(planned), "split": str(planned.split_names[0])}
+def _search_rows(plan: MethodPlan, split: SplitPlan, output: Entry) -> list[dict[str, Any]]:
+    where = {"method": plan.method.name, "subject": _tested_subject(split), "split": str(split.split_names[0])}
     return [where | candidate for candidate in output.get("search", [])]
 
 
-def pattern_rows(method: MethodPlan, planned: Planned, output: Entry) -> list[dict[str, Any]]:
-    where, names = {"method": method.job.name, "subject": _whose(planned)}, planned.tested.ch_names
-    return [
-        where | {"component": component, "channel": name, "weight": float(f"{weight:.5g}")}
-        for component, pattern in enumerate(output.get("patterns", np.empty((0, 0))).T, start=1)
-        for name, weight in zip(names, pattern, strict=True)
-    ]
+def _pattern_rows(plan: MethodPlan, split: SplitPlan, output: Entry) -> list[dict[str, Any]]:
+    if "patterns" not in output:
+        return []
+    where = {"method": plan.method.name, "subject": _tested_subject(split)}
+    rows = []
+    for component, pattern in enumerate(output["patterns"].T, start=1):
+        for channel, weight in zip(split.tested.ch_names, pattern, strict=True):
+            rows.append(where | {"component": component, "channel": channel, "weight": float(f"{weight:.5g}")})
+    return rows
 
 
-def _whose(planned: Planned) -> str:
-    subjects = in_order(planned.tested.subject)
+def _tested_subject(split: SplitPlan) -> str:
+    subjects = in_order(split.tested.subject)
     return subjects[0] if len(subjects) == 1 else "all"

@@ -1,168 +1,115 @@
-"""A whole run: plan it, claim a folder, fit what is not yet fitted, write the results."""
+"""A whole run: read the data, plan the fits, lock a folder, fit what is not yet fitted, and write the results."""
 
-import platform
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
-from bcibench import __version__
+from bcibench.cache.entry import Entry
 from bcibench.core.errors import InputError, RunFailed, require
-from bcibench.results import claim
-from bcibench.results.digest import digest
-from bcibench.results.entry import Entry
+from bcibench.parallel.batch import TaskResult
+from bcibench.results import output_folder
 from bcibench.results.files import write_text
-from bcibench.results.folder import RunResult, read_run, write_run
+from bcibench.results.folder import CODE_HASH, RunResult, read_run, write_run
 from bcibench.results.saved import saved_config
-from bcibench.results.scores import KEYS, score_predictions
-from bcibench.results.sources import LIBRARIES
-from bcibench.runner import predictions as rows
-from bcibench.runner.batch import Outcome
-from bcibench.runner.describe import method_record
-from bcibench.runner.job import Job, Progress, Settings, no_progress
-from bcibench.runner.plan import MethodPlan
-from bcibench.runner.session import Session, open_session
+from bcibench.runner.context import RunContext, open_context
+from bcibench.runner.fit import fit_plans
+from bcibench.runner.method import Method
+from bcibench.runner.plan import MethodPlan, plan_methods
+from bcibench.runner.predictions import result_tables
+from bcibench.runner.provenance import RunHashes, hashes_of, provenance_of
+from bcibench.runner.settings import Progress, Settings, no_progress
+
+_LONGEST_LABEL = 60
 
 
-def run_jobs(
-    jobs: Sequence[Job],
-    settings: Settings,
-    progress: Progress = no_progress,
-    *,
-    chores: Sequence[Callable[[], None]] = (),
-) -> RunResult:
-    """Run the jobs into one folder, or resume them there. A method that fails is named in ``failures``.
-
-    ``chores`` are called only if a core falls free, to take work off what the caller does afterwards.
-    """
+def run_methods(methods: Sequence[Method], settings: Settings, progress: Progress = no_progress) -> RunResult:
+    """Run the methods into one folder, or resume them there. A method that fails is named in ``failures``."""
     if settings.output is not None:
-        claim.holds_a_run(settings.output)
-    with open_session(settings, progress) as session:
-        session.chores += chores
-        plans = session.plan(jobs)
-        identity = _identity(plans)
-        folder = claim.choose_folder(settings.output, fingerprint=identity["fingerprint"], label=_label(jobs))
-        if _is_complete(folder, identity):
+        output_folder.check_usable(settings.output)
+    with open_context(settings, progress) as context:
+        plans = plan_methods(methods, context)
+        hashes = hashes_of(plans)
+        folder = output_folder.choose_folder(settings.output, settings_hash=hashes.settings, label=_label(methods))
+        if _is_complete(folder, hashes):
             return read_run(folder)
-        with claim.claim(folder, fingerprint=identity["fingerprint"]) as store:
-            # The same command may have finished here since the look above.
-            result = read_run(folder) if _is_complete(folder, identity) else _carry_out(plans, session, store, identity)
-    if isinstance(result, list):
-        claim.abandon_if_empty(folder)
-        raise _nothing_fitted(result)
+
+        result: RunResult | None
+        with output_folder.lock_folder(folder, settings_hash=hashes.settings) as partial_folder:
+            # The same command may have finished here just before the folder was locked.
+            if _is_complete(folder, hashes):
+                result = read_run(folder)
+            else:
+                outputs, failures = fit_plans(plans, context, partial_folder)
+                result = _write_result(folder, plans, outputs, failures, context, hashes)
+
+    if result is None:
+        output_folder.abandon_if_empty(folder)
+        raise _nothing_fitted(list(failures.values()))
     if not result.failures:
-        claim.discard_partial(folder)
+        output_folder.discard_partial(folder)
     return result
 
 
-def _identity(plans: Sequence[MethodPlan]) -> dict[str, str]:
-    """``fingerprint`` stands for the settings and the data, and ``work`` for the code as well."""
-    asked = [(p.job.name, _sorted(p.job.config), [subject.checksums for subject in p.subjects]) for p in plans]
-    work = [(p.job.aggregate, p.job.protocol, [unit.key for unit in p.units]) for p in plans]
-    return {"fingerprint": digest(asked), "work": digest(work, score_predictions)}
+def _label(methods: Sequence[Method]) -> str:
+    """The part of a new folder's name that says what it holds."""
+    dataset = methods[0].config["dataset"]["option"]
+    name = methods[0].name if len(methods) == 1 else "sweep"
+    return re.sub(r"[^\w+.-]+", "_", f"{dataset}_{name}")[:_LONGEST_LABEL]
 
 
-def _is_complete(folder: Path, identity: Mapping[str, str]) -> bool:
-    earlier = claim.earlier_run(folder, fingerprint=identity["fingerprint"]) or {}
-    complete = earlier.get("status") == "complete"
+def _is_complete(folder: Path, hashes: RunHashes) -> bool:
+    """Whether the folder holds this run's finished result. A result of other settings or code is refused."""
+    earlier = output_folder.earlier_run(folder, settings_hash=hashes.settings)
+    if earlier is None or earlier.get("status") != "complete":
+        return False
     require(
-        not complete or earlier.get("work") == identity["work"],
+        earlier.get(CODE_HASH) == hashes.code,
         f"{folder} holds this run's results from other code or library versions, and is left as it is. "
         "Name another output folder, or remove that one.",
     )
-    return complete
+    return True
 
 
-def _carry_out(
-    plans: Sequence[MethodPlan], session: Session, store: Path, identity: Mapping[str, str]
-) -> RunResult | list[Outcome]:
-    """The result, once it is written; or the failures, if they leave nothing to write."""
-    outputs, failures = session.fit(plans, store)
-    tables = _tables(plans, outputs)
+def _write_result(
+    folder: Path,
+    plans: Sequence[MethodPlan],
+    outputs: Mapping[str, Entry],
+    failures: Mapping[str, TaskResult],
+    context: RunContext,
+    hashes: RunHashes,
+) -> RunResult | None:
+    """Write the run folder and return what it holds, or None if the failures leave nothing to write."""
+    tables = result_tables(plans, outputs)
     if tables is None:
-        return list(failures.values())
-    notes = session.notes + [n for p in plans for u in p.units for n in outputs.get(u.key, {}).get("notes", [])]
-    failed = {p.job.name: failures[u.key] for p in plans for u in reversed(p.units) if u.key in failures}
+        return None
+
+    notes = list(context.notes)
+    first_failures: dict[str, TaskResult] = {}
+    for plan in plans:
+        for split_fit in plan.split_fits:
+            if split_fit.key in outputs:
+                notes += outputs[split_fit.key]["notes"]
+            else:
+                first_failures.setdefault(plan.method.name, failures[split_fit.key])
+
+    errors = {name: failure.error for name, failure in first_failures.items()}
     result = RunResult(
-        folder=store.parent,
-        config=saved_config({plan.job.name: (plan.job.factors, plan.job.config) for plan in plans}),
-        provenance={**identity, "n_predictions": len(tables["predictions"])} | _provenance(plans, notes, failed),
+        folder=folder,
+        config=saved_config({plan.method.name: (plan.method.factors, plan.method.config) for plan in plans}),
+        provenance=provenance_of(plans, hashes, n_predictions=len(tables["predictions"]), notes=notes, errors=errors),
         **tables,
     )
-    with claim.publishing(result.folder) as staged:
-        write_run(replace(result, folder=staged))
-        if tracebacks := [f"{name}\n{outcome.details}" for name, outcome in failed.items() if outcome.details]:
-            write_text(staged / claim.FAILURES, "\n".join(tracebacks))
+    tracebacks = [f"{name}\n{failure.details}" for name, failure in first_failures.items() if failure.details]
+    with output_folder.publishing(folder) as staging_folder:
+        write_run(replace(result, folder=staging_folder))
+        if tracebacks:
+            write_text(staging_folder / output_folder.FAILURES, "\n".join(tracebacks))
     return result
 
 
-def _sorted(value: Any) -> Any:
-    """A config that reads the same in whatever order its keys were given."""
-    return sorted((key, _sorted(item)) for key, item in value.items()) if isinstance(value, Mapping) else value
-
-
-def _label(jobs: Sequence[Job]) -> str:
-    label = f"{jobs[0].config['dataset']['option']}_{jobs[0].name if len(jobs) == 1 else 'sweep'}"
-    return re.sub(r"[^\w+.-]+", "_", label)[:60]
-
-
-def _tables(plans: Sequence[MethodPlan], outputs: Mapping[str, Entry]) -> dict[str, Any] | None:
-    predictions, choices, search, patterns = [], [], [], []
-    for plan in plans:
-        # A mean over only the splits that worked would be another number than the one asked for.
-        lost = {s for each in plan.planned if each.unit.key not in outputs for s in each.tested.subject}
-        shown: set[str] = set()
-        done = [
-            (each, outputs[each.unit.key]) for each in plan.planned if not lost or lost.isdisjoint(each.tested.subject)
-        ]
-        if done:
-            predictions.append(rows.prediction_rows(plan, done))
-        for each, output in done:
-            choices += rows.choice_rows(plan, each, output)
-            search += rows.search_rows(plan, each, output)
-            if each.tested.subject[0] not in shown:
-                patterns += rows.pattern_rows(plan, each, output)
-                shown.add(each.tested.subject[0])
-    if not predictions:
-        return None
-    table = pd.concat(predictions, ignore_index=True)
-    table = table.astype({name: "Int64" for name in ("frame", "group") if name in table})
-    present = set(table["method"])
-    methods = {plan.job.name: method_record(plan) for plan in plans if plan.job.name in present}
-    return {
-        "predictions": table,
-        "scores": score_predictions(table, methods).merge(pd.DataFrame(choices), on=KEYS, validate="one_to_one"),
-        "methods": methods,
-        "search": pd.DataFrame(search),
-        "patterns": pd.DataFrame(patterns),
-    }
-
-
-def _nothing_fitted(failures: Sequence[Outcome]) -> Exception:
-    crash = next((failure for failure in failures if not failure.bad_input), None)
-    if crash is None:
+def _nothing_fitted(failures: Sequence[TaskResult]) -> Exception:
+    crashes = [failure for failure in failures if not failure.bad_input]
+    if not crashes:
         return InputError(failures[0].error)
-    return RunFailed(f"No method could be fitted.\n{crash.details or crash.error}")
-
-
-def _provenance(plans: Sequence[MethodPlan], notes: Sequence[str], failed: Mapping[str, Outcome]) -> dict[str, Any]:
-    checksums: dict[str, dict[str, str]] = {}
-    for plan in plans:
-        for subject in plan.subjects:
-            checksums.setdefault(plan.job.dataset.title, {}).update(subject.checksums)
-    return {
-        "status": "partial" if failed else "complete",
-        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": {"bcibench": __version__, "python": platform.python_version()}
-        | {name: version(name) for name in (*LIBRARIES, "pandas", "statsmodels")},
-        "seed": plans[0].job.seed,
-        "data": sorted({plan.job.dataset.origin for plan in plans}),
-        "checksums": checksums,
-        "notes": list(dict.fromkeys(notes)),
-        "failures": {name: outcome.error for name, outcome in failed.items()},
-    }
+    return RunFailed(f"No method could be fitted.\n{crashes[0].details or crashes[0].error}")

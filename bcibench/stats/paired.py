@@ -65,7 +65,13 @@ def paired(first: pd.Series, second: pd.Series) -> Pair:
     if n < 2:
         raise Untestable("A paired test needs at least two subjects with both scores.")
     mean, spread = float(differences.mean()), float(differences.std(ddof=1))
-    d = mean / spread if spread > NEGLIGIBLE else None if abs(mean) > NEGLIGIBLE else 0.0
+    if spread > NEGLIGIBLE:
+        d = mean / spread
+    elif abs(mean) > NEGLIGIBLE:
+        # All subjects differ by the same amount, so there is no spread to measure it against.
+        d = None
+    else:
+        d = 0.0
     t = None if d is None else d * n**0.5
     p_t = None if t is None else float(2 * stats.t.sf(abs(t), n - 1))
     W, p, r = wilcoxon(differences)

@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from bcibench.core.errors import InputError, collect_notes, listing
+from bcibench.core.plurals import plural
 from bcibench.datasets.base import Dataset, FileDataset
-from bcibench.runner.job import Job
-from bcibench.studies.study import Source, Study
+from bcibench.runner.method import Method
+from bcibench.studies.study import DataOption, Study
 
-MakeJob = Callable[[str, Sequence[str]], Job]
+MakeMethod = Callable[[str, Sequence[str]], Method]
 """From a method's name and its overrides."""
 
 ALLOWED = {
@@ -24,26 +25,26 @@ class NoData(Exception):
 
 
 @dataclass(frozen=True)
-class Chosen:
-    source: Source
+class DataChoice:
+    option: DataOption
     overrides: Sequence[str]
     """They name the data set and its subjects."""
     title: str
     subjects: Sequence[str]
 
     def describe(self) -> str:
-        return f"{self.title} ({self.source.origin}), subject{'s' * (len(self.subjects) > 1)} {listing(self.subjects)}"
+        return f"{self.title} ({self.option.origin}), {plural('subject', len(self.subjects))} {listing(self.subjects)}"
 
 
-def expand(words: str, study: Study, source: Source) -> list[str]:
+def expand(words: str, study: Study, option: DataOption) -> list[str]:
     """Overrides from words, each of which is an override or the name of more words."""
-    named, overrides = {**study.runs, **source.runs}, []
+    named, overrides = {**study.runs, **option.runs}, []
     for word in words.split():
         if "=" in word or word.startswith("~"):
             overrides.append(word)
         elif word in named:
             rest = replace(study, runs={key: value for key, value in named.items() if key != word})
-            overrides += expand(named[word] or "", rest, replace(source, runs={}))
+            overrides += expand(named[word] or "", rest, replace(option, runs={}))
         else:
             raise InputError(
                 f"{study.name}: '{word}' is neither an override nor among its runs: {listing(named, most=40)}."
@@ -51,35 +52,43 @@ def expand(words: str, study: Study, source: Source) -> list[str]:
     return overrides
 
 
-def choose_data(study: Study, slot: str, *, data: str, given: Sequence[str], make_job: MakeJob) -> Chosen:
-    """The first source that has files here or can fetch them. ``given`` are the user's overrides."""
+def choose_data(study: Study, slot: str, *, data: str, given: Sequence[str], make_method: MakeMethod) -> DataChoice:
+    """The first option that has files here or can fetch them. ``given`` are the user's overrides."""
     wanted = next((text for text in given if text.startswith("dataset=")), None)
     reasons = []
     for origin in ALLOWED[data]:
-        sources = [source for source in study.data[slot] if source.origin == origin]
-        sources = [source for source in sources if wanted is None or wanted in expand(source.use, study, source)]
+        options = [option for option in study.data[slot] if option.origin == origin]
+        options = [option for option in options if wanted is None or wanted in expand(option.use, study, option)]
         for fetch in (False, True):
-            for source in sources:
+            for option in options:
                 try:
-                    return _open(study, source, given, make_job, fetch=fetch)
+                    return _open(study, option, given, make_method, fetch=fetch)
                 except NoData as reason:
-                    reasons += [str(reason)] * fetch
+                    if fetch:
+                        reasons.append(str(reason))
     raise NoData("\n".join(reasons) or f"The study has no {data} data{f' in {wanted}' if wanted else ''}.")
 
 
-def _open(study: Study, source: Source, given: Sequence[str], make_job: MakeJob, *, fetch: bool) -> Chosen:
-    words = f"{source.use} {source.quick * ('profile=quick' in given)} {source.download * fetch}"
-    overrides = expand(words, study, source) + ["+dataset.stand_in=true"] * (source.origin == "stand-in")
+def _open(
+    study: Study, option: DataOption, given: Sequence[str], make_method: MakeMethod, *, fetch: bool
+) -> DataChoice:
+    overrides = expand(option.use, study, option)
+    if "profile=quick" in given:
+        overrides += expand(option.quick, study, option)
+    if fetch:
+        overrides += expand(option.download, study, option)
+    if option.origin == "stand-in":
+        overrides.append("+dataset.stand_in=true")
     try:
-        dataset = make_job("data", [*overrides, *given]).dataset
+        dataset = make_method("data", [*overrides, *given]).dataset
         with collect_notes():
-            subjects = _subjects(dataset, fetch=fetch, whole=source.origin == "original")
+            subjects = _subjects(dataset, fetch=fetch, whole=option.origin == "original")
     except InputError as error:
-        if source.origin == "simulated":
+        if option.origin == "simulated":
             raise
         raise NoData(str(error)) from error
     names = ",".join("'" + subject.replace("'", r"\'") + "'" for subject in subjects)
-    return Chosen(source, [*overrides, f"dataset.subjects=[{names}]"], dataset.title, subjects)
+    return DataChoice(option, [*overrides, f"dataset.subjects=[{names}]"], dataset.title, subjects)
 
 
 def _subjects(dataset: Dataset, *, fetch: bool, whole: bool) -> list[str]:

@@ -7,19 +7,19 @@ from typing import Any
 
 import pandas as pd
 
+from bcibench.cache.cache import Cache
 from bcibench.core.data import Trials
 from bcibench.core.errors import InputError, collect_notes, unknown
-from bcibench.report.comparison import Method
+from bcibench.core.estimators import uses_test_data
+from bcibench.report.comparison import MethodResult
 from bcibench.report.numbers import metric_of
-from bcibench.results.cache import Cache
 from bcibench.results.scores import decisions
-from bcibench.runner.describe import uses_test_data
-from bcibench.runner.job import Job
-from bcibench.runner.subjects import Source, open_subject, signals
+from bcibench.runner.method import Method
+from bcibench.runner.read import TrialRecipe, read_subject, signals
 from bcibench.stats.intervals import paired_shares_interval
-from bcibench.studies.data import Chosen, MakeJob, expand
-from bcibench.studies.grid import Ask, Grid
-from bcibench.studies.measure import Measure, score_interval
+from bcibench.studies.cells import Ask, CellGrid
+from bcibench.studies.data import DataChoice, MakeMethod, expand
+from bcibench.studies.measure import Measurement, score_interval
 from bcibench.studies.study import Exhibit, Study
 
 
@@ -38,29 +38,40 @@ def find_function(path: str) -> Callable[..., Any]:
 
 @dataclass
 class Evidence:
-    """``job`` works from the start; the rest once ``methods`` and ``cache`` are set, after the run."""
+    """``method`` works from the start; the rest once ``results`` and ``cache`` are set, after the run."""
 
     study: Study
-    data: Mapping[str, Chosen]
+    data: Mapping[str, DataChoice]
     given: Sequence[str]
     """The user's overrides."""
-    make_job: MakeJob
-    faithful: bool
-    """Whether the profile is full and the user has changed no method."""
-    methods: Mapping[str, Method] = field(default_factory=dict)
+    make_method: MakeMethod
+    overridden: bool
+    """Whether the user's overrides change a method, as the quick profile does."""
+    replacement_notes: Sequence[str] = ()
+    """A sentence on each file of the user's that takes the place of an option that the study was written for."""
+    results: Mapping[str, MethodResult] = field(default_factory=dict)
     cache: Cache | None = None
     memo: dict[Any, Any] = field(default_factory=dict)
     """For work that the cells of an exhibit's own function share."""
-    _by_overrides: dict[tuple[str, ...], Job] = field(default_factory=dict)
+    _by_overrides: dict[tuple[str, ...], Method] = field(default_factory=dict)
 
     @property
     def profile(self) -> str:
         return "quick" if "profile=quick" in self.given else "full"
 
-    def grid(self, exhibit: Exhibit) -> Grid:
-        return Grid.of(exhibit, self.profile)
+    @property
+    def faithful(self) -> bool:
+        """Whether the methods are as the study describes them."""
+        return not self.overridden and not self.replacement_notes
 
-    def chosen(self, ask: Ask) -> Chosen:
+    def methods_so_far(self) -> list[Method]:
+        """The methods of all cells that have been asked for."""
+        return list(self._by_overrides.values())
+
+    def grid(self, exhibit: Exhibit) -> CellGrid:
+        return CellGrid.of(exhibit, self.profile)
+
+    def chosen(self, ask: Ask) -> DataChoice:
         slot = ask.data or next(iter(self.study.data))
         if slot not in self.study.data:
             raise unknown(f"data of {self.study.name}:", slot, self.study.data)
@@ -69,40 +80,40 @@ class Evidence:
         return self.data[slot]
 
     def lacks(self, ask: Ask) -> bool:
-        return not ask.quoted and not set(ask.use.split()).isdisjoint(self.chosen(ask).source.lacks)
+        return not ask.quoted and not set(ask.use.split()).isdisjoint(self.chosen(ask).option.lacks)
 
-    def job(self, ask: Ask) -> Job:
-        """Cells whose words come to the same config share one job, named after the first of them."""
+    def method(self, ask: Ask) -> Method:
+        """Cells whose words come to the same config share one method, named after the first of them."""
         chosen = self.chosen(ask)
         if self.lacks(ask):
             raise Unmeasured(f"It has no counterpart in {chosen.title}.")
         others = [text for text in self.given if not text.startswith("dataset.subjects=")]
-        overrides = (*chosen.overrides, *expand(ask.use, self.study, chosen.source), *others)
+        overrides = (*chosen.overrides, *expand(ask.use, self.study, chosen.option), *others)
         if overrides not in self._by_overrides:
             slot = [ask.data] if ask.data and ask.data != next(iter(self.study.data)) else []
             words = (
                 word.partition("=")[0].rpartition(".")[2] + "".join(word.partition("=")[1:]) for word in ask.use.split()
             )
-            job = self.make_job("+".join([*slot, *words]) or "default", overrides)
+            method = self.make_method("+".join([*slot, *words]) or "default", overrides)
             known = self._by_overrides.values()
-            while any(other.name == job.name and other.config != job.config for other in known):
-                job = replace(job, name=f"{job.name}'")
-            self._by_overrides[overrides] = next((other for other in known if other.config == job.config), job)
+            while any(other.name == method.name and other.config != method.config for other in known):
+                method = replace(method, name=f"{method.name}'")
+            self._by_overrides[overrides] = next((other for other in known if other.config == method.config), method)
         return self._by_overrides[overrides]
 
-    def method(self, ask: Ask) -> Method:
-        name = self.job(ask).name
-        if name not in self.methods:
+    def result(self, ask: Ask) -> MethodResult:
+        name = self.method(ask).name
+        if name not in self.results:
             raise Unmeasured(f"The run {name} has no results.")
-        return self.methods[name]
+        return self.results[name]
 
     def trials(self, ask: Ask, subject: str | None = None) -> Trials:
         """The preprocessed trials of one subject, by default the first."""
         assert self.cache is not None
-        job = self.job(ask)
+        method = self.method(ask)
         with collect_notes():
-            opened = open_subject(
-                Source(job.dataset, job.preprocessing, subject or self.chosen(ask).subjects[0]), self.cache
+            opened = read_subject(
+                TrialRecipe(method.dataset, method.preprocessing, subject or self.chosen(ask).subjects[0]), self.cache
             )
         return Trials(signals(opened, self.cache), opened.info)
 
@@ -112,35 +123,44 @@ class Evidence:
     def source(self, asks: Sequence[Ask]) -> str:
         """Which data these cells are from, and which of their methods adapt to the test data."""
         sources = dict.fromkeys(
-            f"{c.title} ({c.source.origin})" for c in (self.chosen(a) for a in asks if not a.quoted)
+            f"{c.title} ({c.option.origin})" for c in (self.chosen(a) for a in asks if not a.quoted)
         )
-        sentence = f"Data: {' and '.join(sources)}{'; quick profile' * (self.profile == 'quick')}." if sources else ""
-        adapting = self.adapting(asks)
-        return sentence + f" Unlabelled test data are used by {' and '.join(adapting)}." * bool(adapting)
+        if not sources:
+            return ""
+        text = f"Data: {' and '.join(sources)}"
+        text += "; quick profile." if self.profile == "quick" else "."
+        if adapting := self.adapting(asks):
+            text += f" Unlabelled test data are used by {' and '.join(adapting)}."
+        return text
 
     def adapting(self, asks: Sequence[Ask]) -> list[str]:
         """The features and classifiers in these cells that adapt to unlabelled test data."""
-        jobs = [self.job(run) for ask in asks if not self.lacks(ask) for run in ask.runs()]
-        parts = ((job, group) for job in jobs for group in ("feature", "classifier"))
-        return list(dict.fromkeys(job.config[g]["option"] for job, g in parts if uses_test_data(getattr(job, g))))
+        methods = [self.method(run) for ask in asks if not self.lacks(ask) for run in ask.runs()]
+        parts = ((method, group) for method in methods for group in ("feature", "classifier"))
+        return list(
+            dict.fromkeys(method.config[g]["option"] for method, g in parts if uses_test_data(getattr(method, g)))
+        )
 
     def leaks(self, ask: Ask) -> list[str]:
         """A phrase for each way in which the cell's protocol leaks; none for a clean one."""
-        phrases = ["the best of several settings was picked by its test score"] * bool(ask.best_of)
+        phrases = []
+        if ask.best_of:
+            phrases.append("the best of several settings was picked by its test score")
         for run in [] if self.lacks(ask) else replace(ask, leaky=None).runs():
-            method = self.methods.get(self.job(run).name)
-            phrases += method.record.as_published.values() if method and method.record else []
+            result = self.results.get(self.method(run).name)
+            if result and result.record:
+                phrases += result.record.as_published.values()
         return list(dict.fromkeys(phrases))
 
     def predictions(self, ask: Ask) -> tuple[pd.DataFrame, list[str]]:
-        """One row a decision (and time step, if it has those), and the classes."""
-        method = self.method(ask)
-        assert method.record is not None
-        return _selected(decisions(method.predictions), ask), method.record.classes
+        """One row per decision (and time step, if it has those), and the classes."""
+        result = self.result(ask)
+        assert result.record is not None
+        return _selected(decisions(result.predictions), ask), result.record.classes
 
     def scores(self, ask: Ask) -> pd.DataFrame:
         """The cell's rows of ``scores.csv``: one a subject and split."""
-        return _selected(self.method(ask).splits, ask)
+        return _selected(self.result(ask).splits, ask)
 
     def by_subject(self, ask: Ask) -> pd.Series:
         """The cell's metric for each subject, in the table's unit."""
@@ -154,12 +174,12 @@ class Evidence:
         values = scores.reindex(columns=[ask.metric])[ask.metric].groupby(scores["subject"], sort=False).mean()
         return self.scale(ask) * values
 
-    def measure(self, ask: Ask) -> Measure | None:
+    def measure(self, ask: Ask) -> Measurement | None:
         """None for a quoted cell, and for subjects or a metric that the run does not have."""
         if ask.quoted or self.lacks(ask):
             return None
         if ask.compute:
-            computed: Measure | None = find_function(ask.compute)(ask, self)
+            computed: Measurement | None = find_function(ask.compute)(ask, self)
             return computed
         if ask.best_of:
             measures = filter(None, map(self.measure, ask.alternatives()))
@@ -172,7 +192,7 @@ class Evidence:
             return abs(difference) if ask.absolute else difference
         return self._mean_measure(ask)
 
-    def _paired(self, ask: Ask, difference: Measure) -> Measure:
+    def _paired(self, ask: Ask, difference: Measurement) -> Measurement:
         """Two accuracies on the very same trials differ only where the methods disagree, which is far more exact."""
         if ask.metric != "accuracy" or ask.mean_of or not difference.n:
             return difference
@@ -184,32 +204,32 @@ class Evidence:
         low, high = (self.scale(ask) * end for end in paired_shares_interval(gained, lost, difference.n))
         return replace(difference, low=low, high=high)
 
-    def _mean_measure(self, ask: Ask) -> Measure | None:
+    def _mean_measure(self, ask: Ask) -> Measurement | None:
         """Under ``mean_of`` the runs may share their trials, so the interval is that of the first alone."""
         runs = ask.alternatives()
         means = [self.scores(run).groupby("subject").mean(numeric_only=True).mean() for run in runs]
         scores = pd.concat(means, axis=1).mean(axis=1).dropna()
         if ask.metric not in scores:
             return None
-        method = self.method(runs[0])
-        assert method.record is not None
-        rows = _selected(method.predictions, ask)
-        one_repeat = method.record if ask.split is None else replace(method.record, repeats=1)
-        tested = replace(method, predictions=rows, record=one_repeat).tested().sum()
+        result = self.result(runs[0])
+        assert result.record is not None
+        rows = _selected(result.predictions, ask)
+        one_repeat = result.record if ask.split is None else replace(result.record, repeats=1)
+        tested = replace(result, predictions=rows, record=one_repeat).tested().sum()
         low, high = (self.scale(ask) * end for end in score_interval(ask.metric, scores, tested))
         kappa = scores.get("kappa") if ask.metric in ("accuracy", "balanced_accuracy") else None
-        return Measure(self.scale(ask) * scores[ask.metric], low, high, round(tested.sum()), kappa)
+        return Measurement(self.scale(ask) * scores[ask.metric], low, high, round(tested.sum()), kappa)
 
     def comparable(self, ask: Ask, subjects: Sequence[str]) -> bool:
         """Whether the cell is measured as in the thesis, whose table has these ``subjects``."""
-        if ask.quoted or not self.faithful or self.chosen(ask).source.origin != "original":
+        if ask.quoted or not self.faithful or self.chosen(ask).option.origin != "original":
             return False
-        pooled = any(self.job(run).protocol.pooled for run in ask.runs())
+        pooled = any(self.method(run).protocol.pooled for run in ask.runs())
         needed = set(subjects) if ask.subject is None or pooled else set(_texts(ask.subject))
         measured = set(self.chosen(ask).subjects)
         for run in ask.runs():
-            if method := self.methods.get(self.job(run).name):
-                measured &= set(method.scores.index)
+            if result := self.results.get(self.method(run).name):
+                measured &= set(result.scores.index)
         exact = ask.subject is None or pooled
         return not needed or (measured == needed if exact else measured >= needed)
 

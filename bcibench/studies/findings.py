@@ -6,7 +6,7 @@ from bcibench.report.parts import Part
 
 
 @dataclass(frozen=True)
-class Compared:
+class ComparisonRow:
     """One row of ``comparison.csv``, less the study and table."""
 
     method: str
@@ -41,4 +41,4 @@ class Claim:
     p_wilcoxon: float | None = None
 
 
-Finding = Part | Compared | Claim
+ExhibitOutput = Part | ComparisonRow | Claim

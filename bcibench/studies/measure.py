@@ -17,7 +17,7 @@ RULE = (
 
 
 @dataclass(frozen=True)
-class Measure:
+class Measurement:
     """In the table's unit. With no interval there is no verdict; an exact count has ``low == high``."""
 
     value: float
@@ -27,19 +27,19 @@ class Measure:
     """The test decisions behind it."""
     kappa: float | None = None
 
-    def __sub__(self, other: "Measure") -> "Measure":
+    def __sub__(self, other: "Measurement") -> "Measurement":
         """Newcombe's interval, which takes the two as independent and so errs on the wide side."""
         value = self.value - other.value
         below = math.hypot(self.value - self.low, other.high - other.value)
         above = math.hypot(self.high - self.value, other.value - other.low)
-        return Measure(value, value - below, value + above, self.n)
+        return Measurement(value, value - below, value + above, self.n)
 
-    def __abs__(self) -> "Measure":
+    def __abs__(self) -> "Measurement":
         near, far = sorted([abs(self.low), abs(self.high)])
-        return Measure(abs(self.value), 0.0 if self.low < 0 < self.high else near, far, self.n)
+        return Measurement(abs(self.value), 0.0 if self.low < 0 < self.high else near, far, self.n)
 
 
-def verdict(published: float | None, measure: Measure | None, *, decimals: int, comparable: bool) -> str:
+def verdict(published: float | None, measure: Measurement | None, *, decimals: int, comparable: bool) -> str:
     if not comparable or published is None or measure is None or math.isnan(measure.low + measure.high):
         return NOT_COMPARABLE
     rounding = 0.5 * 10**-decimals

@@ -1,17 +1,17 @@
-"""From a study and the user's choices to its data and jobs. Nothing is fitted here."""
+"""From a study and the user's choices to its data and methods. Nothing is fitted here."""
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 from bcibench.core.errors import InputError
-from bcibench.runner.job import Job
-from bcibench.studies.data import Chosen, MakeJob, NoData, choose_data
+from bcibench.runner.method import Method
+from bcibench.studies.cells import CellGrid
+from bcibench.studies.data import DataChoice, MakeMethod, NoData, choose_data
 from bcibench.studies.evidence import Evidence, Unmeasured, find_function
 from bcibench.studies.exhibits.values import published_values, thesis_subjects
-from bcibench.studies.findings import Finding
-from bcibench.studies.grid import Grid
-from bcibench.studies.study import Exhibit, Source, Study
+from bcibench.studies.findings import ExhibitOutput
+from bcibench.studies.study import DataOption, Exhibit, Study
 
 KINDS = {
     "values": "values",
@@ -26,52 +26,62 @@ HARMLESS = ("dataset", "dataset.root", "dataset.subjects", "dataset.url", "datas
 
 
 @dataclass(frozen=True)
-class Prepared:
+class StudyPlan:
     evidence: Evidence
     exhibits: Sequence[Exhibit]
-    jobs: Sequence[Job]
+    methods: Sequence[Method]
     lacking: dict[str, str]
     """For each slot without data, how to get some."""
     minutes: float | None
     """On one core, scaled from the times that the study's file records."""
 
 
-def builder(exhibit: Exhibit) -> Callable[[Exhibit, Evidence], Iterable[Finding]]:
+def builder(exhibit: Exhibit) -> Callable[[Exhibit, Evidence], Iterable[ExhibitOutput]]:
     kind = exhibit.kind
     return find_function(f"bcibench.studies.exhibits.{KINDS[kind]}.{kind}" if kind in KINDS else kind)
 
 
 def prepare(
-    study: Study, exhibits: Sequence[Exhibit], *, data: str, given: Sequence[str], make_job: MakeJob
-) -> Prepared:
+    study: Study,
+    exhibits: Sequence[Exhibit],
+    *,
+    data: str,
+    given: Sequence[str],
+    make_method: MakeMethod,
+    built_in: bool,
+) -> StudyPlan:
     profile = "quick" if "profile=quick" in given else "full"
-    asks = [ask for exhibit in exhibits for ask in Grid.of(exhibit, profile).cells().values() if not ask.quoted]
+    asks = [ask for exhibit in exhibits for ask in CellGrid.of(exhibit, profile).cells().values() if not ask.quoted]
     slots = [slot for slot in study.data if slot in {ask.data or next(iter(study.data)) for ask in asks}]
     chosen, lacking = {}, {}
     for slot in slots:
         try:
-            chosen[slot] = choose_data(study, slot, data=data, given=given, make_job=make_job)
+            chosen[slot] = choose_data(study, slot, data=data, given=given, make_method=make_method)
         except NoData as reason:
             lacking[slot] = str(reason)
-    faithful = all(text.partition("=")[0] in HARMLESS or text == "profile=full" for text in given)
-    evidence = Evidence(study, chosen, given, make_job, faithful)
-    jobs = _jobs(exhibits, evidence)
+    harmless = all(text.partition("=")[0] in HARMLESS or text == "profile=full" for text in given)
+    evidence = Evidence(study, chosen, given, make_method, overridden=not harmless)
+    methods = _methods(exhibits, evidence)
+    # A user's own study is written for the user's own options, whatever their names.
+    if built_in:
+        notes = [text for method in evidence.methods_so_far() for text in method.replacement_notes]
+        evidence.replacement_notes = list(dict.fromkeys(notes))
     minutes = None
     if times := [_minutes(study.data[slot], each, profile) for slot, each in chosen.items()]:
         whole = sum(times)
-        everything = jobs if len(exhibits) == len(study.exhibits) else _jobs(study.exhibits, evidence)
-        minutes = whole * len(jobs) / max(1, len(everything)) or None
-    return Prepared(evidence, exhibits, jobs, lacking, minutes)
+        everything = methods if len(exhibits) == len(study.exhibits) else _methods(study.exhibits, evidence)
+        minutes = whole * len(methods) / max(1, len(everything)) or None
+    return StudyPlan(evidence, exhibits, methods, lacking, minutes)
 
 
-def _minutes(sources: Sequence[Source], chosen: Chosen, profile: str) -> float:
-    """Where this source has no time on record, the longest that another of the slot has."""
-    others = max((source.minutes.get(profile, 0) for source in sources), default=0)
-    return chosen.source.minutes.get(profile, others) * len(chosen.subjects)
+def _minutes(options: Sequence[DataOption], chosen: DataChoice, profile: str) -> float:
+    """Where this option has no time on record, the longest that another of the slot has."""
+    others = max((option.minutes.get(profile, 0) for option in options), default=0)
+    return chosen.option.minutes.get(profile, others) * len(chosen.subjects)
 
 
-def _jobs(exhibits: Sequence[Exhibit], evidence: Evidence) -> list[Job]:
-    jobs: dict[str, Job] = {}
+def _methods(exhibits: Sequence[Exhibit], evidence: Evidence) -> list[Method]:
+    methods: dict[str, Method] = {}
     for exhibit in exhibits:
         grid = evidence.grid(exhibit)
         try:
@@ -80,8 +90,9 @@ def _jobs(exhibits: Sequence[Exhibit], evidence: Evidence) -> list[Job]:
                 published_values(grid, thesis_subjects(exhibit, evidence))
             for run in (run for ask in grid.cells().values() for run in ask.runs()):
                 with suppress(Unmeasured):
-                    job = evidence.job(run)
-                    jobs |= {job.name: job} if exhibit.spec.get("fit", True) else {}
+                    method = evidence.method(run)
+                    if exhibit.spec.get("fit", True):
+                        methods[method.name] = method
         except InputError as error:
             raise InputError(f"{exhibit.study}, {exhibit.section} {exhibit.number}: {error}") from error
-    return list(jobs.values())
+    return list(methods.values())

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from bcibench.cache.keys import make_key
 from bcibench.core.errors import InputError, RunFailed, require, unknown
-from bcibench.results import claim
-from bcibench.results.digest import digest
-from bcibench.results.folder import write_provenance
-from bcibench.runner.job import Progress, Settings
-from bcibench.studies.carry_out import Outcome, carry_out
+from bcibench.results import output_folder
+from bcibench.results.folder import SETTINGS_HASH, write_provenance
+from bcibench.runner.settings import Progress, Settings
+from bcibench.studies.execute import StudyResult, execute
 from bcibench.studies.overview import write_overview
-from bcibench.studies.prepare import Prepared
+from bcibench.studies.prepare import StudyPlan
 from bcibench.studies.study import Exhibit, Study
 
 
@@ -28,7 +28,7 @@ def pick(studies: Sequence[Study], wanted: dict[str, Sequence[str]]) -> list[tup
     return [(study, exhibits) for study, exhibits in picked if exhibits]
 
 
-def reproduce(studies: Sequence[Prepared], settings: Settings, progress: Progress) -> tuple[Path, list[Outcome]]:
+def reproduce(studies: Sequence[StudyPlan], settings: Settings, progress: Progress) -> tuple[Path, list[StudyResult]]:
     """One study's failure does not lose the others. The same call resumes what was interrupted."""
     asked = [([exhibit.name for exhibit in each.exhibits], each.evidence.given) for each in studies]
     data = {
@@ -37,29 +37,27 @@ def reproduce(studies: Sequence[Prepared], settings: Settings, progress: Progres
         for slot, chosen in each.evidence.data.items()
     }
     # The data are left out, so that a study that was skipped can be added once its files are there.
-    fingerprint = digest(asked, any("(simulated)" in text for text in data.values()))
-    folder = claim.choose_folder(settings.output, fingerprint=fingerprint, label="reproduce")
-    claim.earlier_run(folder, fingerprint=fingerprint)
-    with claim.claim(folder, fingerprint=fingerprint):
-        outcomes = [_attempt(each, settings, folder, progress, alone=len(studies) == 1) for each in studies]
-        write_overview(outcomes, folder)
-        status = "partial" if any(outcome.problems for outcome in outcomes) else "complete"
+    settings_hash = make_key(asked, any("(simulated)" in text for text in data.values()))
+    folder = output_folder.choose_folder(settings.output, settings_hash=settings_hash, label="reproduce")
+    output_folder.earlier_run(folder, settings_hash=settings_hash)
+    with output_folder.lock_folder(folder, settings_hash=settings_hash):
+        results = [_attempt(each, settings, folder, progress, alone=len(studies) == 1) for each in studies]
+        write_overview(results, folder)
+        status = "partial" if any(result.problems for result in results) else "complete"
         overrides = list(studies[0].evidence.given)
         write_provenance(
             folder,
-            {"kind": "reproduce", "status": status, "fingerprint": fingerprint, "overrides": overrides, "data": data},
+            {"kind": "reproduce", "status": status, SETTINGS_HASH: settings_hash, "overrides": overrides, "data": data},
         )
-    claim.discard_partial(folder)
-    return folder, outcomes
+    output_folder.discard_partial(folder)
+    return folder, results
 
 
-def _attempt(prepared: Prepared, settings: Settings, folder: Path, progress: Progress, *, alone: bool) -> Outcome:
-    name = prepared.evidence.study.name
+def _attempt(plan: StudyPlan, settings: Settings, folder: Path, progress: Progress, *, alone: bool) -> StudyResult:
+    name = plan.evidence.study.name
     try:
-        return carry_out(
-            prepared, settings, folder / name, lambda stage, *counts: progress(f"{name}: {stage}", *counts)
-        )
+        return execute(plan, settings, folder / name, lambda stage, *counts: progress(f"{name}: {stage}", *counts))
     except (InputError, RunFailed) as error:
         if alone:
             raise
-        return Outcome(prepared, problems=[str(error)])
+        return StudyResult(plan, problems=[str(error)])

@@ -29,15 +29,15 @@ CELL_KEYS = (
 EXHIBIT_KEYS = ("title", "kind", "note", "rows", "columns", "subjects", "published", "minus", "fit", "options")
 
 
-class Printed(float):
+class PrintedNumber(float):
     """A number that remembers its decimals: 68.70 was rounded more finely than 68.7."""
 
     decimals = 0
 
 
 class _Loader(yaml.SafeLoader):
-    def printed(self, node: Any) -> Printed:
-        number = Printed(self.construct_yaml_float(node))
+    def printed(self, node: Any) -> PrintedNumber:
+        number = PrintedNumber(self.construct_yaml_float(node))
         number.decimals = max(0, -int(Decimal(node.value).as_tuple().exponent)) if math.isfinite(number) else 0
         return number
 
@@ -46,7 +46,7 @@ _Loader.add_constructor("tag:yaml.org,2002:float", _Loader.printed)
 
 
 @dataclass(frozen=True)
-class Source:
+class DataOption:
     """One choice of data for a study's slot."""
 
     origin: Origin
@@ -103,7 +103,7 @@ class Study:
     title: str
     citation: str
     subjects: Sequence[str]
-    data: Mapping[str, Sequence[Source]]
+    data: Mapping[str, Sequence[DataOption]]
     runs: Mapping[str, str]
     exhibits: Sequence[Exhibit]
     notes: Sequence[str]
@@ -141,15 +141,15 @@ def _study(name: str, raw: Mapping[str, Any]) -> Study:
         title=raw["title"],
         citation=raw["citation"],
         subjects=[str(subject) for subject in raw.get("subjects", [])],
-        data={slot: [_source(each) for each in sources] for slot, sources in raw["data"].items()},
+        data={slot: [_data_option(each) for each in options] for slot, options in raw["data"].items()},
         runs=raw.get("runs", {}),
         exhibits=exhibits,
         notes=raw.get("notes", []),
     )
 
 
-def _source(raw: Mapping[str, Any]) -> Source:
+def _data_option(raw: Mapping[str, Any]) -> DataOption:
     check_keys("data", raw, ["as", "use", "quick", "download", "runs", "lacks", "minutes"])
     if raw["as"] not in get_args(Origin):
         raise unknown("kind of data", raw["as"], get_args(Origin))
-    return Source(raw["as"], **{key: value for key, value in raw.items() if key != "as"})
+    return DataOption(raw["as"], **{key: value for key, value in raw.items() if key != "as"})

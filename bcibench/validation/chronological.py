@@ -71,7 +71,7 @@ class Chronological(Protocol):
 
     def _require_classes(self, info: TrialInfo, part: Array, name: str) -> None:
         missing = [label for label in in_order(info.y) if label not in info.y[part]]
-        hint = "If the classes come in blocks, set validation.per_class=true. " * (self.per_class is not True)
+        hint = "" if self.per_class is True else "If the classes come in blocks, set validation.per_class=true. "
         require(
             not missing,
             f"Subject {info.subject[0]}: in recording order, the {len(part)} {name} trials hold none of class "

@@ -53,7 +53,7 @@ def overlapping(info: TrialInfo, among: Array) -> bool:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Grouped(Protocol):
+class GroupedProtocol(Protocol):
     """Test trials are scored in ``folds`` consecutive parts, and decided ``test_size`` at a time."""
 
     folds: int = 5
@@ -75,8 +75,12 @@ class Grouped(Protocol):
 
     @property
     def scored(self) -> str:
-        parts = f", scored in {self.parts_of_a_test} consecutive parts" * (self.parts_of_a_test > 1)
-        return parts + f"; each decision takes {self.test_size} trials of one class" * (self.test_size > 1)
+        text = ""
+        if self.parts_of_a_test > 1:
+            text += f", scored in {self.parts_of_a_test} consecutive parts"
+        if self.test_size > 1:
+            text += f"; each decision takes {self.test_size} trials of one class"
+        return text
 
     def groups(self, info: TrialInfo, test: Array) -> Array | None:
         if self.test_size == 1:
@@ -101,18 +105,21 @@ class Grouped(Protocol):
 
     def require_enough(self, info: TrialInfo, among: Array, where: str, *, n_parts: int, lower: str) -> None:
         needed = n_parts * self.test_size
+        keys = f"validation.{lower}"
+        if self.test_size > 1:
+            keys += " or validation.test_size"
         for subject in in_order(info.subject[among]):
             own = info.y[among][info.subject[among] == subject]
             count, name = min((int(np.sum(own == name)), name) for name in in_order(info.y))
             require(
                 count >= needed,
                 f"Subject {subject} has too few trials in {where}: {count} of class '{name}', where {needed} are "
-                f"needed. Lower validation.{lower}{' or validation.test_size' * (self.test_size > 1)}.",
+                f"needed. Lower {keys}.",
             )
 
 
 @dataclass(frozen=True, kw_only=True)
-class ConsecutiveFolds(Grouped):
+class ConsecutiveFolds(GroupedProtocol):
     """Each class is cut into ``folds`` stretches in recording order, and each stretch is tested in turn."""
 
     def __post_init__(self) -> None:
@@ -134,7 +141,7 @@ class ConsecutiveFolds(Grouped):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CrossRun(Grouped):
+class CrossRun(GroupedProtocol):
     """One run tests and the others train. ``test_run`` is its name, or counts from the end: -1 is the last."""
 
     test_run: int | str = -1
@@ -166,7 +173,7 @@ class CrossRun(Grouped):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CrossSubjectParts(CrossSubject, Grouped):
+class CrossSubjectParts(CrossSubject, GroupedProtocol):
     """The other subjects train, and each subject's trials are scored in ``folds`` parts."""
 
     def describe(self) -> str:

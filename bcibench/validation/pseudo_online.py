@@ -9,6 +9,7 @@ import numpy as np
 from bcibench.core.data import Array, TrialInfo
 from bcibench.core.errors import listing, note, require
 from bcibench.core.framing import Framing
+from bcibench.core.plurals import counted
 from bcibench.validation.protocol import Protocol
 from bcibench.validation.splits import Split
 
@@ -48,7 +49,7 @@ class PseudoOnline(Protocol):
     def describe(self) -> str:
         return (
             f"pseudo-online: the first {100 * self.calibration_share:g}% of the trials calibrate, the rest is replayed "
-            f"in {self.sections} section{'s' * (self.sections > 1)} with a prediction every {self.step:g} s; scores "
+            f"in {counted(self.sections, 'section')} with a prediction every {self.step:g} s; scores "
             f"are medians from {self.score_times[0]:g} to {self.score_times[1]:g} s after the cue, within the trial"
         )
 

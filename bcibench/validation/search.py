@@ -8,7 +8,7 @@ import numpy as np
 
 from bcibench.core.data import Array
 from bcibench.core.errors import CannotFit
-from bcibench.core.grid import Fold, Grid, Scored, candidates, score_grid
+from bcibench.core.grid import CandidateLoss, Fold, Grid, candidates, score_grid
 
 IMBALANCE = 1.5
 """Classes count as unbalanced if the largest has more than this many times the trials of the smallest."""
@@ -26,7 +26,7 @@ def joint_search(
     classifier_grid: Grid,
     *,
     exhaustive: bool = False,
-) -> list[Scored]:
+) -> list[CandidateLoss]:
     """Score every candidate. Its keys start with ``feature.`` or ``classifier.``.
 
     ``make_folds`` computes the features once for each of their own candidates, and all of the classifier's
@@ -37,9 +37,9 @@ def joint_search(
         try:
             scored = _search_classifier(classifier, make_folds(feature_params), classifier_grid, exhaustive)
         except CannotFit:
-            scored = [Scored(params, math.nan) for params in candidates(classifier_grid)]
+            scored = [CandidateLoss(params, math.nan) for params in candidates(classifier_grid)]
         first = _prefixed("feature", feature_params)
-        results += [Scored(first | _prefixed("classifier", params), loss) for params, loss in scored]
+        results += [CandidateLoss(first | _prefixed("classifier", params), loss) for params, loss in scored]
     return results
 
 
@@ -52,7 +52,7 @@ def _prefixed(part: str, params: dict[str, Any]) -> dict[str, Any]:
     return {f"{part}.{key}": value for key, value in params.items()}
 
 
-def _search_classifier(classifier: Any, folds: Sequence[Fold], grid: Grid, exhaustive: bool) -> list[Scored]:
+def _search_classifier(classifier: Any, folds: Sequence[Fold], grid: Grid, exhaustive: bool) -> list[CandidateLoss]:
     own_search = getattr(classifier, "search", None)
     scored = own_search(folds, grid, exhaustive=exhaustive) if callable(own_search) else None
     return score_grid(classifier, folds, grid) if scored is None else scored

@@ -20,7 +20,7 @@ from bcibench.validation.splits import (
 
 @dataclass(frozen=True, kw_only=True)
 class SubjectDependent(Protocol):
-    """One model a subject, on a stratified random split that is repeated."""
+    """One model per subject, on a stratified random split that is repeated."""
 
     test_share: float = 0.2
 

@@ -29,6 +29,7 @@ def test_dynamic_frames_have_the_listed_lengths_and_more_frames_keep_the_first()
     assert all(start >= 0 and stop <= 875 for start, stop in many)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("option", "kind"), [("framed", Framed), ("sam", ScoreAggregate), ("fam", FeatureAggregate)])
 def test_a_run_predicts_what_the_estimator_does_alone(cli, option, kind):
     shape = {"n_trials": 80, "n_times": 448, "gain": 1.04}
@@ -42,6 +43,7 @@ def test_a_run_predicts_what_the_estimator_does_alone(cli, option, kind):
     assert 0.5 < alone.score(X[40:], y[40:]) < 1
 
 
+@pytest.mark.slow
 def test_only_the_frame_split_puts_one_trial_on_both_sides_and_it_is_marked(cli):
     def give_each_trial_its_own_gains(stored):
         stored["X"] *= np.random.default_rng(0).uniform(0.5, 2, (40, 6, 1))
@@ -55,6 +57,7 @@ def test_only_the_frame_split_puts_one_trial_on_both_sides_and_it_is_marked(cli)
     assert "[as_published]" in shown
 
 
+@pytest.mark.slow
 def test_on_real_eeg_the_honest_vote_is_flat_over_the_step_and_the_other_count_rises(cli, recordings):
     data = ["dataset=physionet_mi", f"dataset.root={recordings / 'eegmmidb'}", "dataset.subjects=[1,4,15,42]"]
     sweep = ["aggregate.step=0.5,1.5", "validation.shuffle_labels=false,true", "validation.as_published=[],half_vote"]

@@ -11,10 +11,12 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from bcibench.audit import checks
 from bcibench.audit.confounds import FALSE_ALARMS, from_groups, from_previous
 from bcibench.audit.permutation import above_chance
-from bcibench.config.jobs import JobMaker
+from bcibench.config.methods import MethodMaker
 from tests.support import planted, write_arrays
 
-MAKER = JobMaker()
+pytestmark = pytest.mark.slow
+
+MAKER = MethodMaker()
 SMALL = ["classifier=lda", "feature=csp_ovr", "preprocessing=none", "profile=quick", "jobs=1"]
 NEAREST = ["feature=hjorth", "classifier=svm_rbf", "classifier.C=10", "classifier.gamma=0.5"]
 
@@ -28,7 +30,7 @@ def audit(tmp_path, monkeypatch):
             monkeypatch.setattr(checks, "CHECKS", {name: checks.CHECKS[name] for name in only})
         root = write_arrays(tmp_path / "arrays", subjects=subjects, **data)
         request = MAKER.request(["dataset=arrays", f"dataset.root={root}", *SMALL, *overrides])
-        return checks.audit(replace(request.jobs[0], **(parts or {})), request.settings)
+        return checks.audit(replace(request.methods[0], **(parts or {})), request.settings)
 
     return run
 
@@ -126,7 +128,7 @@ class Spread(BaseEstimator):
         values = X.std(axis=-1)
         if self.fault == "unseeded":
             return values + np.random.default_rng().normal(size=values.shape)
-        return values - values.mean(axis=0) * (self.fault == "batch")
+        return values - values.mean(axis=0) if self.fault == "batch" else values
 
 
 @pytest.mark.parametrize(("fault", "verdict"), [(None, "passed"), ("batch", "problem"), ("unseeded", "caution")])

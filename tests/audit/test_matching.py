@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bcibench.audit.matching import find_matches, mixtures
-from bcibench.datasets.edf import read_edf
+from bcibench.datasets.formats.edf import read_edf
 from bcibench.preprocessing.filters import band_pass
 
 
@@ -10,6 +10,7 @@ def matches(X):
     return sorted(find_matches(mixtures(X, [str(row) for row in range(X.shape[1])])))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("band", [None, (8, 30), (8, 12)])
 @pytest.mark.parametrize("n_channels", [1, 22])
 def test_real_trials_match_only_their_scaled_and_shifted_copies(recordings, band, n_channels):

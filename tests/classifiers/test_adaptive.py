@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
+from bcibench.classifiers._kliep import TOLERANCE, kliep
 from bcibench.classifiers.adlda import AdaptiveLda, moving_z_scores, update_rates
 from bcibench.classifiers.iwlda import ImportanceWeightedLda, blocks
-from bcibench.classifiers.kliep import TOLERANCE, kliep
 from bcibench.classifiers.slda import ShrinkageLda, discriminants
 from bcibench.core.errors import Note
 from tests.support import write_arrays
@@ -48,6 +48,7 @@ def test_each_subject_starts_from_the_calibration(model):
     np.testing.assert_allclose(together[60:], model.decision_function(later[60:], runs=runs[60:]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("validation", ["pseudo_online", "cross_session"])
 @pytest.mark.parametrize("drift", [0, 3])
 def test_adlda_beats_slda_under_planted_drift_and_matches_it_without(validation, drift, cli, tmp_path):

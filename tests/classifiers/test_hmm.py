@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from hmmlearn.hmm import GMMHMM
 
+from bcibench.classifiers._left_to_right import LeftToRightHmm
 from bcibench.classifiers.hmm import Hmm
-from bcibench.classifiers.left_to_right import LeftToRightHmm
 from bcibench.core.errors import CannotFit, InputError
 
 LEARNED = ("startprob_", "transmat_", "weights_", "means_", "covars_")
@@ -157,6 +157,7 @@ def test_what_cannot_be_fitted_is_refused(hmm, error, message):
         hmm.fit(planted(4), [0, 1, 0, 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", ["ar_sequence", "ar_pca", "hjorth_sequence"])
 def test_the_order_of_two_rhythms_is_told_apart_by_states_alone(feature, cli, tmp_path):
     rng = np.random.default_rng(0)

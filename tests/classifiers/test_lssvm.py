@@ -47,6 +47,7 @@ def test_with_a_linear_kernel_both_schemes_are_ridge_regression():
     np.testing.assert_array_equal(in_pairs.predict(points), OneVsOneClassifier(ridge).fit(X, y).predict(points))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("multiclass", ["one_vs_one", "one_vs_all"])
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_the_search_scores_each_candidate_as_a_plain_fit_does(kernel, multiclass):

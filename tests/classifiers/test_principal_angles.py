@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy.linalg import subspace_angles
 
-from bcibench.classifiers import principal_angles, subspaces
+from bcibench.classifiers import _subspaces as subspaces
+from bcibench.classifiers import principal_angles
+from bcibench.classifiers._subspaces import orthonormal_bases, pairwise_angles, ranks
 from bcibench.classifiers.principal_angles import PrincipalAngles
-from bcibench.classifiers.subspaces import orthonormal_bases, pairwise_angles, ranks
 from bcibench.core.errors import CannotFit, InputError, Note
 
 
@@ -137,6 +138,7 @@ def test_impossible_settings_are_refused(options, dimension, error, message):
         PrincipalAngles(**options).fit(X[..., :dimension], y).predict(X[..., :dimension])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method",
     [["preprocessing=stickel", "feature=samples", "classifier.train_size=2"], ["feature=csp_pairs"]],

@@ -11,11 +11,12 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from bcibench.classifiers import smo, svm
-from bcibench.classifiers.active_set import newton
-from bcibench.classifiers.rbf_kernel import UNDERFLOW, gaussian
+from bcibench.classifiers import svm
+from bcibench.classifiers._svm import smo
+from bcibench.classifiers._svm.active_set import newton
+from bcibench.classifiers._svm.rbf_kernel import UNDERFLOW, gaussian
 from bcibench.classifiers.svm import THESIS_GRID, RbfSvm
-from bcibench.config.jobs import JobMaker
+from bcibench.config.methods import MethodMaker
 from bcibench.core.errors import InputError, Note
 from bcibench.core.grid import Fold, best, error_weights, score_grid
 from bcibench.features.acpc_2pca import Acpc2Pca
@@ -43,6 +44,7 @@ def assert_scores_as_scikit_learn(folds, grid=GRID, **fixed):
     assert best(RbfSvm(**fixed).search(folds, grid)).params == best(theirs).params
 
 
+@pytest.mark.slow
 def test_fit_chooses_what_scikit_learn_does():
     X, y = make_classification(80, 6, n_informative=4, n_classes=3, random_state=0)
     theirs = GridSearchCV(make_pipeline(StandardScaler(), SVC(C=4)), {"svc__gamma": THESIS_GRID["gamma"]}).fit(X, y)
@@ -52,8 +54,8 @@ def test_fit_chooses_what_scikit_learn_does():
 
 
 def test_the_default_config_searches_the_theses_31_by_14_grid():
-    (job,) = JobMaker().request([]).jobs
-    assert job.classifier_grid == THESIS_GRID
+    (method,) = MethodMaker().request([]).methods
+    assert method.classifier_grid == THESIS_GRID
     assert [len(values) for values in THESIS_GRID.values()] == [14, 31]
 
 
@@ -165,6 +167,7 @@ def test_memory_bytes_covers_what_a_search_allocates():
     assert RbfSvm().memory_bytes(1000) / 2 < peak < RbfSvm().memory_bytes(1000)
 
 
+@pytest.mark.slow
 def test_on_real_features_the_choice_is_scikit_learns(recordings):
     matrices, y = (values[:200] for values in a09_covariances(recordings))
     folds = folds_of(Acpc2Pca().fit_prepared(matrices, y).transform_prepared(matrices), y, n_folds=5)

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from bcibench.datasets.layout import guess_pattern
+from bcibench.datasets.files.guess_pattern import guess_pattern
 from tests import formats
 from tests.formats import WRITERS, make_run
 from tests.support import ROOT
@@ -22,6 +22,7 @@ def mean_scores():
     return pd.read_csv("out/scores.csv").mean(numeric_only=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", WRITERS, ids=lambda write: write.__name__)
 def test_the_printed_file_reads_all_subjects(write, cli, tmp_path):
     (tmp_path / "my data").mkdir()
@@ -42,6 +43,7 @@ def test_the_printed_file_runs_whatever_the_names(cli, tmp_path):
     assert set(pd.read_csv("out/predictions.csv")["y_true"]) == {"no", 'é: #"${x}'}
 
 
+@pytest.mark.slow
 def test_a_file_moved_to_another_session_is_read_again(cli, tmp_path):
     (tmp_path / "d" / "a").mkdir(parents=True)
     formats.npz_volts(tmp_path / "d" / "a" / "x.npz", make_run(n_trials=20))
@@ -75,6 +77,7 @@ def test_what_cannot_be_inspected_says_why(name, cause, cli):
     assert cause in cli("data", "inspect", name, expect=2).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "facts"),
     [
@@ -99,6 +102,7 @@ def test_real_recordings_are_described(path, facts, cli, recordings):
     assert Path(yaml.safe_load(printed)["root"]).is_dir()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "folder", "options", "n_trials", "metric", "least"),
     [

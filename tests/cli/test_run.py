@@ -9,6 +9,7 @@ from sklearn.metrics import accuracy_score, balanced_accuracy_score, cohen_kappa
 from tests.support import write_arrays
 
 
+@pytest.mark.slow
 def test_the_default_run_says_simulated_and_its_scores_derive_from_its_predictions(cli):
     shown = cli("run", "dataset.n_subjects=2", "profile=quick").out
     (folder,) = Path("results").iterdir()
@@ -38,6 +39,7 @@ def test_the_default_run_says_simulated_and_its_scores_derive_from_its_predictio
         assert text in shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("validation", ["sd", "si", "cross_subject", "cross_session", "kfold"])
 def test_each_protocol_finds_a_planted_difference_and_none_in_shuffled_labels(cli, arrays, validation):
     options = ["feature=csp_ovr", "classifier=lda", f"validation={validation}", "validation.shuffle_labels=false,true"]
@@ -47,6 +49,7 @@ def test_each_protocol_finds_a_planted_difference_and_none_in_shuffled_labels(cl
     assert shuffled == pytest.approx(0.5, abs=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("overrides", "message"),
     [
@@ -84,6 +87,7 @@ def test_bad_settings_get_one_message_and_leave_nothing(cli, arrays, overrides, 
     assert not Path("results").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -103,6 +107,7 @@ def test_bad_data_get_one_message(cli, change, message):
     assert not Path("out").exists()
 
 
+@pytest.mark.slow
 def test_a_flat_channel_and_an_average_reference_simply_work(cli):
     write_arrays(Path("d"), subjects="a", change=lambda d: d["X"][:, 4].fill(3), gain=3)
     sweep = ["-m", "feature=csp_pairs,acpc_2pca,acpc_jacobi,hjorth", "preprocessing.reference=null,average"]
@@ -110,6 +115,7 @@ def test_a_flat_channel_and_an_average_reference_simply_work(cli):
     assert pd.read_csv("out/scores.csv").groupby("method")["accuracy"].mean().min() > 0.8
 
 
+@pytest.mark.slow
 def test_a_result_is_never_overwritten_by_a_different_run(cli, arrays, tmp_path):
     command = ["run", *arrays, "classifier=lda", "output=out"]
     cli(*command)

@@ -35,6 +35,7 @@ def own(tmp_path, monkeypatch):
     sys.modules.pop("mine", None)
 
 
+@pytest.mark.slow
 def test_the_example_runs_with_its_search_and_two_workers_change_nothing(arrays):
     method = [
         *arrays,
@@ -58,6 +59,7 @@ def test_the_example_is_short_and_is_the_one_in_the_docs():
     assert all(text in (ROOT / "docs" / "own-method.md").read_text(encoding="utf-8") for text in texts)
 
 
+@pytest.mark.slow
 def test_a_whole_pipeline_can_be_the_classifier_and_its_steps_searched(cli, own, arrays):
     pipeline = """
 _target_: sklearn.pipeline.make_pipeline
@@ -102,6 +104,7 @@ MISTAKES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mistake", MISTAKES)
 def test_a_mistake_is_named_before_any_work(cli, own, mistake):
     config, code, message = MISTAKES[mistake]
@@ -109,6 +112,7 @@ def test_a_mistake_is_named_before_any_work(cli, own, mistake):
     assert message in cli("run", *folder, "feature=mine", "--cfg", expect=2).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "status", "message"),
     [

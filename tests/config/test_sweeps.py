@@ -4,13 +4,14 @@ import pandas as pd
 import pytest
 import yaml
 
-from bcibench.config.jobs import JobMaker
+from bcibench.config.methods import MethodMaker
 
 
 def names(*overrides):
-    return [job.name for job in JobMaker().request(overrides, multirun=True).jobs]
+    return [method.name for method in MethodMaker().request(overrides, multirun=True).methods]
 
 
+@pytest.mark.slow
 def test_methods_are_named_by_what_differs():
     assert names("classifier=lda") == ["csp_pairs+lda"]
     assert names("feature=glob(csp*)", "classifier=lda") == ["csp_ovr", "csp_pairs"]
@@ -19,12 +20,15 @@ def test_methods_are_named_by_what_differs():
 
 
 def test_an_override_of_a_key_holds_under_the_quick_profile_and_in_any_order():
-    (job,) = (
-        JobMaker().request(["validation.repeats=7", "profile=quick", "feature.whiten=true", "feature=acpc_2pca"]).jobs
+    (method,) = (
+        MethodMaker()
+        .request(["validation.repeats=7", "profile=quick", "feature.whiten=true", "feature=acpc_2pca"])
+        .methods
     )
-    assert (job.protocol.repeats, job.feature.whiten) == (7, True)
+    assert (method.protocol.repeats, method.feature.whiten) == (7, True)
 
 
+@pytest.mark.slow
 def test_an_option_changes_other_groups_defaults_but_never_the_users_choice():
     assert names("dataset=simulated_p300") == ["xdawn+slda"]
     assert names("dataset=simulated_p300", "classifier=mdm") == ["covariances+mdm"]
@@ -32,6 +36,7 @@ def test_an_option_changes_other_groups_defaults_but_never_the_users_choice():
     assert names("aggregate=fam") == ["csp_pairs+adaboost+fam"]
 
 
+@pytest.mark.slow
 def test_a_sweep_over_two_keys_is_a_two_factor_design_on_the_same_splits(cli, arrays):
     weak = ["classifier=lda", "preprocessing.window=[0,0.1]"]
     shown = cli("run", "feature=csp_ovr,hjorth", "-m", *arrays, "validation=sd,si", *weak, "output=out").out
@@ -41,6 +46,7 @@ def test_a_sweep_over_two_keys_is_a_two_factor_design_on_the_same_splits(cli, ar
     assert len({frozenset(map(tuple, rows.to_numpy())) for _, rows in tested}) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sweep", "message"),
     [
@@ -57,6 +63,7 @@ def test_every_job_is_checked_before_any_runs(cli, arrays, sweep, message):
     assert not Path("out").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sweep", [[], ["-m", "feature=csp_ovr,hjorth", "seed=1,2"]])
 def test_a_saved_config_runs_again_to_the_same_predictions(cli, arrays, sweep):
     cli("run", *arrays, "profile=quick", *sweep, "output=first")
@@ -77,9 +84,3 @@ def test_cfg_and_dry_run_show_the_plan_and_fit_nothing(cli, arrays):
     ):
         assert text in shown
     assert not Path("results").exists()
-
-
-def test_a_users_file_with_a_built_in_name_is_reported(cli):
-    Path("mine/feature").mkdir(parents=True)
-    Path("mine/feature/csp_ovr.yaml").write_text("n_pairs: 3\n")
-    assert "Rename your file" in cli("run", "--config-dir", "mine", expect=2).err

@@ -6,7 +6,7 @@ import pytest
 
 from bcibench.core.channels import MONTAGE_2A
 from bcibench.datasets.bci4_2a import Bci42a
-from bcibench.datasets.edf import read_gdf
+from bcibench.datasets.formats.edf import read_gdf
 from tests.layouts import session_runs, write_gdf, write_labels, write_mat
 
 CLASSES = np.array(["left_hand", "right_hand", "feet", "tongue"])
@@ -38,6 +38,7 @@ def test_both_layouts_give_the_written_runs_without_eog_gaps_or_calibration(tmp_
         np.testing.assert_array_equal(recording.artifacts, run.artifacts)
 
 
+@pytest.mark.slow
 def test_the_main_command_predicts_alike_from_both_layouts(tmp_path, cli):
     for layout in ("mat", "gdf"):
         root = write(tmp_path / layout, layout)
@@ -47,6 +48,7 @@ def test_the_main_command_predicts_alike_from_both_layouts(tmp_path, cli):
     assert (mat["y_pred"] == mat["y_true"]).mean() > 0.6
 
 
+@pytest.mark.slow
 def test_marked_trials_are_kept_unless_asked_and_then_counted(tmp_path, cli):
     common = ["dataset=bci4_2a", f"dataset.root={write(tmp_path / 'd', 'gdf')}", "classifier=lda", "validation=kfold"]
     cli("run", *common, "output=all")
@@ -68,6 +70,7 @@ def cut(path, keep):
     path.write_bytes(path.read_bytes()[: int(keep * path.stat().st_size)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("layout", "damage", "message"),
     [
@@ -86,6 +89,7 @@ def test_bad_files_are_named(tmp_path, cli, layout, damage, message):
     assert message in cli("run", "dataset=bci4_2a", "dataset.root=d", expect=2).err
 
 
+@pytest.mark.slow
 def test_the_published_label_files_are_read(tmp_path, recordings):
     runs = session_runs(0, n_runs=1, per_class=72, n_calibration=0)
     write_gdf(tmp_path / "A01E.gdf", runs, hide_classes=True)

@@ -44,6 +44,7 @@ def test_each_struct_of_2b_is_a_session_with_the_cue_three_seconds_in_and_no_eog
     assert days[3].artifacts.sum() == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("validation", ["cross_session", "pseudo_online"])
 def test_2b_is_decoded(validation, folder_2b, cli):
     data = ["dataset=bci4_2b", f"dataset.root={folder_2b}", "profile=quick", "output=out"]

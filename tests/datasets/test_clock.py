@@ -25,7 +25,7 @@ def test_samples_lost_from_an_xdf_stream_move_no_event(seconds, jitter):
     # Beside the gap, half of the median's window is on the other side, and the jitter shows through.
     assert np.abs(errors).max() <= jitter
     assert np.abs(np.delete(errors, [15, 16])).max() <= min(jitter, 1)
-    assert contents.breaks == [start] * (seconds > 1)
+    assert contents.breaks == ([start] if seconds > 1 else [])
 
 
 @pytest.mark.parametrize("announced", [250, 256, 200])

@@ -7,8 +7,8 @@ import pytest
 from bcibench import api
 from bcibench.core.errors import InputError, Note
 from bcibench.datasets import csu_p300
+from bcibench.datasets._shared.oddball import CSU_CHANNELS
 from bcibench.datasets.csu_p300 import CsuP300
-from bcibench.datasets.oddball import CSU_CHANNELS
 
 NAME = "s20-gammasys-gifford-unimpaired.json"
 
@@ -74,6 +74,7 @@ def test_each_amplifier_has_its_own_subjects_and_a_plain_file_wins(tmp_path):
     assert (runs[0].sfreq, runs[0].ch_names) == (1024, channels)
 
 
+@pytest.mark.slow
 def test_a_run_cuts_210_samples_even_where_onsets_are_208_apart(tmp_path):
     entries = recordings(spacing=208, channels=("P4",))
     for entry in entries[1:]:

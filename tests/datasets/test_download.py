@@ -28,6 +28,7 @@ class BreaksOff(QuietHandler):
         outputfile.write(source.read(1000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("served", "handler", "message"),
     [(True, QuietHandler, "checksum"), (True, BreaksOff, "broke off"), (False, QuietHandler, "HTTP 404")],

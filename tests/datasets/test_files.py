@@ -13,9 +13,9 @@ import pytest
 from bcibench.core.errors import InputError, collect_notes
 from bcibench.datasets.arrays import Arrays
 from bcibench.datasets.files import Files
-from bcibench.datasets.pattern import compile_pattern
+from bcibench.datasets.files.pattern import compile_pattern
 from bcibench.preprocessing.standard import Preprocessing
-from bcibench.runner.subjects import Source, load_trials
+from bcibench.runner.read import TrialRecipe, load_trials
 from tests import formats
 from tests.formats import EVENTS, NAMES, SFREQ, WINDOW, WRITERS, make_run, muse_table
 from tests.support import write_arrays
@@ -28,7 +28,7 @@ def load(preprocessing=None, **keys):
     """The first subject's trials in the test's folder, and the notes as one text."""
     dataset = Files(**{"root": ".", "events": EVENTS, "window": WINDOW} | keys)
     with collect_notes() as notes:
-        trials = load_trials(Source(dataset, preprocessing or Preprocessing(), dataset.open()[0]))
+        trials = load_trials(TrialRecipe(dataset, preprocessing or Preprocessing(), dataset.open()[0]))
     return trials, "\n".join(notes)
 
 
@@ -38,6 +38,7 @@ def assert_whole(trials, keep=slice(None)):
     np.testing.assert_allclose(trials.X, RUN.X[keep], atol=1e-3)
 
 
+@pytest.mark.slow
 @each_format
 def test_every_format_gives_the_same_trials_in_microvolts(write, tmp_path):
     keys = write(tmp_path / f"ann{WRITERS[write]}", RUN) or {}
@@ -69,6 +70,7 @@ def test_bids_tables_give_events_and_channel_types(tmp_path):
     assert len(Files(root=".", **keys).files("01")) == 5
 
 
+@pytest.mark.slow
 def test_random_dialects_of_a_signal_table_give_the_same_trials():
     rng = np.random.default_rng(0)
     for _ in range(12):
@@ -82,6 +84,7 @@ def test_random_dialects_of_a_signal_table_give_the_same_trials():
         assert_whole(load()[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", [formats.muse, formats.openbci, formats.npy_table, formats.npz_volts])
 def test_random_damage_gives_trials_or_a_message(write, tmp_path):
     keys = write(tmp_path / f"ann{WRITERS[write]}", make_run(n_trials=2)) or {}

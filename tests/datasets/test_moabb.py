@@ -11,11 +11,11 @@ import bcibench
 from bcibench.core.errors import InputError
 from bcibench.datasets.moabb_catalogue import Moabb
 from bcibench.preprocessing.standard import Preprocessing
-from bcibench.runner.subjects import Source, load_trials
+from bcibench.runner.read import TrialRecipe, load_trials
 from tests.support import unavailable
 
 # MOABB's use of its own dependencies is not ours to mend.
-pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")]
 SMALL = {"n_subjects": 2, "n_events": 18, "duration": 70}
 
 
@@ -36,7 +36,7 @@ def test_trials_are_those_that_moabb_cuts(events):
 
     X, y, table = MotorImagery(tmin=0.5, tmax=2.5).get_data(FakeDataset(seed=0, **SMALL, **events), [2])
     preprocessing = Preprocessing(band=(8, 32), window=(0.5, 2.5))
-    ours = load_trials(Source(Moabb(name="FakeDataset", options=SMALL | events), preprocessing, "2"))
+    ours = load_trials(TrialRecipe(Moabb(name="FakeDataset", options=SMALL | events), preprocessing, "2"))
     np.testing.assert_allclose(ours.X, X[..., :-1], atol=1e-2)
     for mine, theirs in [(ours.info.y, y), (ours.info.session, table["session"]), (ours.info.run, table["run"])]:
         assert list(mine) == list(theirs)

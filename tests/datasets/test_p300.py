@@ -20,12 +20,14 @@ def test_gtec_has_five_runs_of_30_targets_and_210_other_flashes(recordings):
     assert sum(run.signal.shape[1] for run in runs) == 60955
 
 
+@pytest.mark.slow
 def test_principal_angles_on_gtec_agree_with_an_independent_script(recordings):
     trials = ["preprocessing=stickel", "preprocessing.channels=[Pz]", "feature=samples"]
     means = subject_means(recordings, *trials, "classifier=principal_angles", "classifier.train_size=2")
     np.testing.assert_allclose(means["balanced_accuracy"], [0.54, 0.63, 0.58, 0.51, 0.53], atol=0.02)
 
 
+@pytest.mark.slow
 def test_xdawn_with_shrinkage_lda_detects_gtecs_targets(recordings):
     assert subject_means(recordings, "feature=xdawn")["auc"].mean() > 0.85
 
@@ -40,6 +42,7 @@ def test_another_kind_of_mat_file_is_refused(tmp_path, change, message):
         list(GtecP300(root=str(tmp_path)).load("1"))
 
 
+@pytest.mark.slow
 def test_simulated_targets_have_a_parietal_positivity_of_a_usual_size_and_latency():
     dataset, preprocessing = SimulatedP300(), Preprocessing(band=(0.5, 12), window=(0, 0.82))
     differences = []

@@ -3,7 +3,7 @@ import shutil
 import numpy as np
 import pytest
 
-from bcibench.datasets.edf import read_edf
+from bcibench.datasets.formats.edf import read_edf
 from bcibench.datasets.physionet_arithmetic import PhysionetArithmetic
 from tests.support import serving
 

@@ -5,7 +5,7 @@ from bcibench.core.channels import MONTAGE_2A
 from bcibench.core.errors import Note
 from bcibench.datasets.physionet_mi import PhysionetMi
 from bcibench.preprocessing.standard import Preprocessing
-from bcibench.runner.subjects import Source, load_trials
+from bcibench.runner.read import TrialRecipe, load_trials
 
 
 def test_a_roots_subjects_are_those_with_every_file_of_the_chosen_classes(recordings):
@@ -17,7 +17,7 @@ def test_a_roots_subjects_are_those_with_every_file_of_the_chosen_classes(record
 
 def test_the_subject_at_128_hz_keeps_its_rate_on_2as_channels(recordings):
     dataset = PhysionetMi(root=str(recordings / "eegmmidb"), classes=["hands", "feet"], runs=[10], window=(0.5, 4))
-    trials = load_trials(Source(dataset, Preprocessing(), "88"))
+    trials = load_trials(TrialRecipe(dataset, Preprocessing(), "88"))
     assert trials.X.shape[1:] == (22, 448)
     assert trials.info.ch_names == MONTAGE_2A
     assert 5 < trials.X.std() < 200
@@ -36,6 +36,7 @@ def test_a_truncated_file_is_refused(tmp_path, cli, recordings):
     assert "S001R04.edf is truncated" in error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shuffle", "low", "high"), [("false", 0.66, 0.78), ("true", 0.17, 0.33)])
 def test_four_real_classes_decode_as_an_independent_script_found_and_not_when_shuffled(
     cli, recordings, shuffle, low, high

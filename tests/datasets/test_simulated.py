@@ -1,7 +1,8 @@
 import numpy as np
+import pytest
 from scipy.signal import welch
 
-from bcibench.datasets import head
+from bcibench.datasets._shared import head_model
 from bcibench.datasets.simulated import Simulated
 from bcibench.preprocessing.standard import Preprocessing
 
@@ -14,6 +15,7 @@ def test_a_subject_depends_on_the_seed_and_not_on_how_many_there_are():
     assert not np.array_equal(first[:, :100], other[:, :100])
 
 
+@pytest.mark.slow
 def test_imagining_a_hand_weakens_the_mu_rhythm_on_the_other_side():
     band = Preprocessing(channels=["C3", "C4"], band=(8, 13), window=(1, 4))
     contrast = []
@@ -36,9 +38,9 @@ def test_the_background_falls_as_one_over_f_at_the_size_of_eeg():
 
 
 def test_without_a_skull_the_head_model_is_the_closed_form_of_a_homogeneous_sphere(monkeypatch):
-    monkeypatch.setattr(head, "SKULL_CONDUCTIVITY", 1.0)
+    monkeypatch.setattr(head_model, "SKULL_CONDUCTIVITY", 1.0)
     rng = np.random.default_rng(0)
-    electrodes, (positions, moments) = head.unit(rng.normal(size=(8, 3))), head.background_sources(rng, 5)
+    electrodes, (positions, moments) = head_model.unit(rng.normal(size=(8, 3))), head_model.background_sources(rng, 5)
     to_electrode = electrodes[:, None] - positions
     distance = np.linalg.norm(to_electrode, axis=-1, keepdims=True)
     along = np.sum(electrodes[:, None] * to_electrode, axis=-1, keepdims=True)
@@ -46,7 +48,7 @@ def test_without_a_skull_the_head_model_is_the_closed_form_of_a_homogeneous_sphe
         distance * (distance + along)
     )
     expected = np.sum(field * moments, axis=-1)
-    np.testing.assert_allclose(head.dipole_potentials(electrodes, positions, moments), expected, atol=1e-3)
+    np.testing.assert_allclose(head_model.dipole_potentials(electrodes, positions, moments), expected, atol=1e-3)
 
 
 def with_drift(**drift):

@@ -4,7 +4,7 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from bcibench.classifiers.lda import Lda
-from bcibench.config.jobs import JobMaker
+from bcibench.config.methods import MethodMaker
 from bcibench.core.errors import InputError
 from bcibench.features.fbcsp import FilterBankCsp, mutual_information
 
@@ -44,8 +44,8 @@ def test_each_of_three_classes_finds_its_own_band():
 
 @pytest.mark.parametrize("protocol", ["sd", "pseudo_online"])
 def test_the_default_preprocessing_passes_every_band(protocol):
-    (job,) = JobMaker().request(["feature=fbcsp", f"validation={protocol}"]).jobs
-    assert tuple(job.preprocessing.band) == (np.min(job.feature.bands), np.max(job.feature.bands))
+    (method,) = MethodMaker().request(["feature=fbcsp", f"validation={protocol}"]).methods
+    assert tuple(method.preprocessing.band) == (np.min(method.feature.bands), np.max(method.feature.bands))
 
 
 def test_bands_beyond_the_nyquist_frequency_are_refused():

@@ -3,9 +3,9 @@ import pytest
 from scipy.interpolate import CubicSpline
 from scipy.signal import argrelextrema
 
-from bcibench.features import memd as module
-from bcibench.features.envelopes import find_extrema, mean_envelope
-from bcibench.features.memd import hammersley_directions, memd
+from bcibench.features._emd import memd as module
+from bcibench.features._emd.envelopes import find_extrema, mean_envelope
+from bcibench.features._emd.memd import hammersley_directions, memd
 
 TIME = np.arange(1000) / 250
 

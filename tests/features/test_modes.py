@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from bcibench.core.errors import Note
-from bcibench.features import memd
+from bcibench.features._emd import memd
 from bcibench.features.entropy import MemdFuzzyEntropy, MemdSampleEntropy
 from bcibench.features.mvar import MemdMvar
 from bcibench.features.phase_space import MemdPsrSvd
@@ -41,6 +41,7 @@ def test_correlation_selects_the_mode_that_carries_the_signal():
         np.testing.assert_array_equal(feature.transform(X), MemdPsrSvd(modes=[number], n_directions=16).transform(X))
 
 
+@pytest.mark.slow
 def test_each_trial_is_decomposed_once_for_all_features_task_pairs_and_folds(cli, tmp_path, monkeypatch):
     calls, original = [], memd.sift_modes
     monkeypatch.setattr(memd, "sift_modes", lambda *args, **options: calls.append(1) or original(*args, **options))
@@ -52,6 +53,7 @@ def test_each_trial_is_decomposed_once_for_all_features_task_pairs_and_folds(cli
     assert len(calls) == 15
 
 
+@pytest.mark.slow
 def test_every_feature_runs_on_frames(cli, tmp_path):
     root = write_arrays(tmp_path / "short", subjects="a", n_trials=10, n_channels=3, n_times=512)
     frames = ["aggregate=sam", "aggregate.length=3", "aggregate.step=1", "classifier=lda", "preprocessing=none"]
@@ -68,6 +70,7 @@ def test_every_feature_runs_on_frames(cli, tmp_path):
     assert pd.read_csv("out/scores.csv")["method"].nunique() == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("override", ["modes=[0]", "modes=[3,3]", "modes=[]", "n_directions=1", "tolerance=0"])
 def test_bad_parameters_are_refused_by_name(cli, override):
     error = cli("run", "feature=memd_fuzzy_entropy", f"feature.{override}", expect=2).err

@@ -85,6 +85,7 @@ def test_recentring_moves_each_new_domain_to_the_identity_and_keeps_the_mean_of_
     np.testing.assert_allclose(feature.transform(X[:2], domains=domains[:2]), moved[:2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["feature=tangent_space classifier=lda", "feature=covariances classifier=mdm"])
 def test_recentring_undoes_a_change_of_gain_between_sessions_and_is_marked(method, tmp_path):
     def amplify(stored):
@@ -102,6 +103,7 @@ def test_mdm_needs_no_feature_named(cli):
     assert "option: covariances" in cli("run", "classifier=mdm", "--cfg").out
 
 
+@pytest.mark.slow
 def test_mdm_refuses_what_is_no_covariance(cli):
     assert "feature=covariances" in cli("run", "classifier=mdm", "feature=csp_ovr", expect=2).err
     with pytest.raises(InputError, match="singular"):

@@ -39,6 +39,7 @@ def test_the_first_patterns_are_the_planted_sources():
     assert_same_directions(CspOvr().fit(X, y).patterns_, mixing[:, :2], 1e-3)
 
 
+@pytest.mark.slow
 def test_joint_diagonalisation_agrees_with_pyriemann_on_real_covariances(recordings):
     from pyriemann.geometry.ajd import rjd
 
@@ -70,6 +71,7 @@ def test_real_features_with_repeated_eigenvalues_do_not_depend_on_channel_order(
     np.testing.assert_allclose(*features, atol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("feature", "expected"), list(zip(FILTERS, [82, 85, 85, 66, 68], strict=True)), ids=repr)
 def test_real_accuracy_is_near_an_independent_scripts(recordings, feature, expected):
     matrices, y = a09_covariances(recordings)

@@ -17,6 +17,7 @@ SAVED_RUNS = [path.parent for path in sorted(Path(__file__).parent.glob("*/*/con
 QUICKLY = ("jobs=1", "figures=false")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", SURFACES, ids=lambda path: path.parent.name)
 def test_nothing_of_a_released_surface_is_gone_or_changed(path):
     assert broken_promises(yaml.safe_load(path.read_bytes()), describe_surface()) == []
@@ -39,6 +40,7 @@ def test_a_removal_a_changed_default_and_a_new_required_argument_are_noticed_and
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("saved", SAVED_RUNS, ids=lambda folder: f"{folder.parent.name}-{folder.name}")
 def test_a_saved_config_reruns_to_the_same_predictions(saved):
     bcibench.run(*QUICKLY, "output=out", config=saved)
@@ -47,6 +49,7 @@ def test_a_saved_config_reruns_to_the_same_predictions(saved):
     pd.testing.assert_frame_equal(today[released.columns], released, rtol=1e-4, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_results_of_run_and_compare_have_their_released_attributes(arrays):
     result = bcibench.run(*arrays, "feature=csp_ovr,hjorth", "classifier=lda", *QUICKLY, "output=out")
     assert (result.folder, result.failures) == (Path("out"), {})
@@ -59,6 +62,7 @@ def test_the_results_of_run_and_compare_have_their_released_attributes(arrays):
     assert len(report.posthoc) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("surface", SURFACES, ids=lambda path: path.parent.name)
 def test_a_released_run_folder_opens_and_is_known_as_a_run_with_the_same_settings(surface):
     released = read_run(surface.parent / KEPT_WHOLE)

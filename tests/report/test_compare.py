@@ -29,6 +29,7 @@ def test_hoangs_table_as_printed_gives_the_known_anova(cli):
     assert len(bcibench.compare("t.csv", correction="fdr", figures=False).posthoc) == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scores", "sentence"),
     [
@@ -48,6 +49,7 @@ def test_scores_that_cannot_be_tested_get_a_sentence_and_no_nan(cli, scores, sen
         assert not re.search(r"\b(nan|inf)\b", text, re.IGNORECASE)
 
 
+@pytest.mark.slow
 def test_runs_are_compared_as_if_swept_together_and_never_overwritten(cli, arrays):
     common = [*arrays, "classifier=lda", "preprocessing.window=[0,0.1]"]
     for feature in ("csp_ovr", "hjorth"):
@@ -59,6 +61,7 @@ def test_runs_are_compared_as_if_swept_together_and_never_overwritten(cli, array
     assert "Did you mean kappa" in cli("compare", "both", "metric=kapa", expect=2).err
 
 
+@pytest.mark.slow
 def test_subjects_of_different_data_sets_are_not_paired(cli, arrays):
     cli("run", *arrays, "classifier=lda", "output=one")
     cli("run", "dataset.n_subjects=2", "dataset.n_runs=1", "classifier=lda", "output=two")
@@ -67,6 +70,7 @@ def test_subjects_of_different_data_sets_are_not_paired(cli, arrays):
     assert "one: csp_pairs+lda reaches" in shown
 
 
+@pytest.mark.slow
 def test_a_stored_format_1_folder_opens_whole(cli):
     shown = cli("compare", STORED, "output=out").out
     stored = pd.read_csv(STORED / "scores.csv").groupby("method")["accuracy"].mean()

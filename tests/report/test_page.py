@@ -37,6 +37,7 @@ def folder(tmp_path_factory):
     return bcibench.run(*data, "feature=csp_ovr,csp_pairs", "feature.n_pairs=1,2", f"output={root / 'out'}").folder
 
 
+@pytest.mark.slow
 def test_every_figure_and_table_is_written_in_each_format(folder):
     figures = ["paired", "ranking", "curve_2", "confusion", "roc", "search", "patterns"]
     assert {path.name for path in (folder / "figures").iterdir()} == {
@@ -48,6 +49,7 @@ def test_every_figure_and_table_is_written_in_each_format(folder):
         assert "is the standard deviation over subjects" in text
 
 
+@pytest.mark.slow
 def test_the_page_opens_in_chromium_offline_with_names_as_text_and_nothing_clipped(folder, tmp_path):
     page = tmp_path / "alone.html"
     page.write_text((folder / "report.html").read_text(encoding="utf-8") + PROBE, encoding="utf-8")

@@ -13,9 +13,11 @@ from pathlib import Path
 
 import pytest
 
-from bcibench.runner import session
+from bcibench.parallel import pool
 from tests.runner.probing import N_UNITS, OPTIONS, forget, logged, python, tables, wait_for
 from tests.support import unavailable
+
+pytestmark = pytest.mark.slow
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -24,7 +26,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 def cluster():
     if not find_spec("distributed"):
         unavailable("the cluster extra is not installed")
-    from bcibench.runner import cluster
+    from bcibench.parallel import cluster
 
     return cluster
 
@@ -129,5 +131,5 @@ def test_an_address_where_nothing_answers_gets_one_message(cli, command, cluster
 def test_a_missing_extra_or_a_malformed_address_is_refused_before_connecting(
     cli, command, monkeypatch, address, message
 ):
-    monkeypatch.setattr(session, "find_spec", lambda name: None)
+    monkeypatch.setattr(pool, "find_spec", lambda name: None)
     assert message in cli(*command, f"cluster={address}", expect=2).err

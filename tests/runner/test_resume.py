@@ -10,7 +10,7 @@ import pytest
 
 from tests.runner.probing import N_UNITS, forget, has_ended, logged, python, tables, wait_for
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the tests send POSIX signals")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="the tests send POSIX signals")]
 
 
 @pytest.fixture(autouse=True)
@@ -40,15 +40,15 @@ def resume(cli, command, expected):
 
 
 @pytest.mark.parametrize(
-    ("ending", "jobs", "output"), [("SIGINT", 2, "null"), ("SIGKILL", 2, "out"), ("SIGKILL", 1, "null")]
+    ("ending", "n_workers", "output"), [("SIGINT", 2, "null"), ("SIGKILL", 2, "out"), ("SIGKILL", 1, "null")]
 )
-def test_the_same_command_resumes(cli, command, expected, ending, jobs, output):
+def test_the_same_command_resumes(cli, command, expected, ending, n_workers, output):
     command += ["cache=null", f"output={output}"]
     Path("stop").touch()
-    with python("-m", "bcibench", *command, f"jobs={jobs}") as run:
+    with python("-m", "bcibench", *command, f"jobs={n_workers}") as run:
         wait_for(lambda: run.poll() is not None or (logged("waiting") and finished_units()))
         children = psutil.Process(run.pid).children(recursive=True)
-        assert len(children) >= jobs or jobs == 1
+        assert len(children) >= n_workers or n_workers == 1
         if output == "out":
             assert "Another process is running" in cli(*command, expect=2).err
         # A terminal sends Ctrl-C to the workers as well.

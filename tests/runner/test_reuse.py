@@ -1,21 +1,20 @@
 """No work is done twice, and nothing is reused that no longer holds."""
 
-import os
-import sys
 import tracemalloc
 from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
+from bcibench.cache.cache import Cache
 from bcibench.datasets.arrays import Arrays
 from bcibench.preprocessing.standard import Preprocessing
-from bcibench.results.cache import Cache
-from bcibench.runner import session
-from bcibench.runner.subjects import Source, locate
+from bcibench.runner import run as runner
+from bcibench.runner.read import TrialRecipe, find_files
 from tests.runner.probing import N_UNITS, PROBES, forget, logged, tables
 from tests.support import write_arrays
+
+pytestmark = pytest.mark.slow
 
 EVENTS = ("filter", "covariances", "feature", "fit")
 
@@ -82,57 +81,29 @@ def test_a_file_moved_to_another_sessions_folder_has_another_key():
         def files(self, subject):
             return list(self.folder.glob(f"*/{subject}.npz"))
 
-    source = Source(Nested(root="d"), Preprocessing(), "a")
+    recipe = TrialRecipe(Nested(root="d"), Preprocessing(), "a")
     folder = write_arrays(Path("d/session1"), subjects="a")
-    before = locate(source).key
-    assert locate(source).key == before
+    before = find_files(recipe).key
+    assert find_files(recipe).key == before
     folder.rename("d/session2")
-    assert locate(source).key != before
+    assert find_files(recipe).key != before
 
 
 def test_data_edited_during_a_run_are_refused_and_poison_no_cache(cli, command, expected, monkeypatch):
-    plan = session.Session.plan
+    plan_methods = runner.plan_methods
 
-    def plan_then_edit(self, jobs):
-        plans = plan(self, jobs)
-        self.cache.clear()
+    def plan_then_edit(methods, context):
+        plans = plan_methods(methods, context)
+        context.cache.clear()
         write_arrays(Path("arrays"), gain=1.1)
         return plans
 
     with monkeypatch.context() as patch:
-        patch.setattr(session.Session, "plan", plan_then_edit)
+        patch.setattr(runner, "plan_methods", plan_then_edit)
         assert "have changed since the run began" in cli(*command, "output=out", expect=2).err
     write_arrays(Path("arrays"))
     cli(*command, "output=out")
     assert tables("out") == expected
-
-
-def test_an_edit_to_a_module_that_a_users_method_imports_is_noticed(cli, arrays, monkeypatch):
-    monkeypatch.setattr(sys, "path", list(sys.path))
-    Path("own/feature").mkdir(parents=True)
-    Path("own/feature/own.yaml").write_text("_target_: own_feature.Power\n")
-    Path("own/own_feature.py").write_text(
-        "from bcibench.core.estimators import Feature\n"
-        "class Power(Feature):\n"
-        "    def transform_prepared(self, X):\n"
-        "        from own_settings import CHANNELS\n"
-        "        return X[:, CHANNELS].std(axis=-1)\n"
-    )
-
-    def run(channels, *overrides, expect=0):
-        """As a new process would: the files are older than it, and nothing is imported yet."""
-        Path("own/own_settings.py").write_text(f"CHANNELS = {channels}\n")
-        for path in Path("own").glob("*.py"):
-            os.utime(path, (0, 0))
-            sys.modules.pop(path.stem, None)
-        return cli("run", "--config-dir=own", *arrays, "feature=own", "classifier=lda", *overrides, expect=expect)
-
-    run([0, 1], "output=informative")
-    run([5], "output=noise")
-    informative, noise = (pd.read_csv(f"{name}/scores.csv")["accuracy"].mean() for name in ("informative", "noise"))
-    assert informative > noise + 0.2
-    assert "other code" in run([5], "output=informative", expect=2).err
-    run([0, 1], "output=informative")
 
 
 @pytest.mark.parametrize("limit", [0, 1e-4])

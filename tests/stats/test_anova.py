@@ -40,6 +40,7 @@ def test_two_factors_agree_with_sums_of_squares_by_hand():
         assert effect.p_corrected == pytest.approx(stats.f.sf(effect.F, df * epsilon, 11 * df * epsilon))
 
 
+@pytest.mark.slow
 def test_with_no_effect_the_tests_reject_about_one_time_in_twenty():
     rng, p_values = np.random.default_rng(0), []
     for _ in range(400):

@@ -30,6 +30,7 @@ def test_corrections_equal_statsmodels(correction, name):
     assert correct(list(p_values), correction) == pytest.approx(multipletests(p_values, method=name)[1])
 
 
+@pytest.mark.slow
 def test_with_no_effect_holm_keeps_the_familys_error_near_five_percent():
     rng = np.random.default_rng(0)
     families = [pairwise(pd.DataFrame(rng.normal(size=(12, 3)))) for _ in range(400)]

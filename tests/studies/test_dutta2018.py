@@ -40,6 +40,7 @@ def test_wild_trials_do_not_stretch_a_means_interval_over_the_published_value():
     assert mean_and_sd(wild, [], None)[0].low < 1 < 100 < mean_and_sd(wild, [1, 0.2], None)[0].low
 
 
+@pytest.mark.slow
 def test_table_7_1_tells_a_planted_published_value_from_another(cli, tmp_path):
     # A tone of period 12 is uncorrelated with itself 3 samples later, so both singular values are its variance.
     lines, tone = [], np.sqrt(2) * np.sin(2 * np.pi * np.arange(27) / 12)
@@ -55,6 +56,7 @@ def test_table_7_1_tells_a_planted_published_value_from_another(cli, tmp_path):
     assert rows.loc[("1", "1, letter"), ["measured", "n"]].tolist() == pytest.approx([50, 10])
 
 
+@pytest.mark.slow
 def test_the_stand_in_measures_its_one_pair_with_an_interval_and_leaves_the_others_empty(cli, recordings):
     data = ["data=stand-in", f"dataset.root={recordings / 'eegmat'}", "dataset.subjects=[0]", "profile=quick"]
     cli("reproduce", "dutta2018", *data, "tables=[5.2]", "figures=[4.2,4.4,4.5,4.6,7.2]", "output=out")

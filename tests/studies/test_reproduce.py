@@ -1,11 +1,16 @@
+import shutil
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import pytest
 import yaml
 
-from bcibench.studies.measure import Measure, verdict
+from bcibench.config.catalogue import BUILT_IN, Catalogue
+from bcibench.studies.measure import Measurement, verdict
 from tests.layouts import session_runs, write_mat
+
+pytestmark = pytest.mark.slow
 
 PAPER = {
     "title": "A test",
@@ -95,6 +100,33 @@ def test_anything_else_is_not_comparable_and_the_report_says_so_first(cli, paper
     assert "not comparable" in Path("out/report.html").read_text(encoding="utf-8").split('class="lead"')[1][:80]
 
 
+def test_a_users_file_under_a_built_in_name_takes_the_verdicts_from_a_built_in_study_only(cli, paper, tmp_path):
+    write_2a(tmp_path, [1])
+    own_study = paper()
+    hoang = ["hoang2014", "tables=[7.1]", "--config-dir", "mine", "--dry-run"]
+    assert "comparable" not in cli("reproduce", *hoang).out
+
+    Path("mine/feature").mkdir()
+    for name in ("csp_ovr", "acpc_2pca"):
+        shutil.copy(BUILT_IN / "feature" / f"{name}.yaml", "mine/feature")
+    assert "no value is comparable" in cli("reproduce", *hoang).out
+    cli("reproduce", *own_study, "tables=[1]")
+    assert set(compared()["verdict"]) != {"not comparable"}
+
+    with mock.patch.object(Catalogue, "is_own", lambda _, group, option: (group, option) == ("feature", "csp_ovr")):
+        shown = cli("reproduce", *own_study, "tables=[1]", "output=as_built_in").out
+    assert "these are not the published methods" in shown
+    assert set(pd.read_csv("as_built_in/comparison.csv")["verdict"]) == {"not comparable"}
+
+
+def test_a_users_study_wins_over_a_built_in_one_with_a_note(cli, paper):
+    paper()
+    Path("mine/study/paper.yaml").rename("mine/study/hoang2014.yaml")
+    shown = cli("reproduce", "hoang2014", "--config-dir", "mine", "data=simulated", "--dry-run").out
+    assert "hoang2014: A test" in shown
+    assert "is used in place of the built-in study 'hoang2014'" in shown
+
+
 def test_with_a_subject_missing_neither_the_mean_nor_a_pooled_model_is_comparable(cli, paper, tmp_path):
     write_2a(tmp_path, [1])
     cli("reproduce", *paper(), "tables=[1,1.10]")
@@ -143,10 +175,10 @@ def test_a_difference_on_the_same_trials_has_the_narrow_paired_interval(cli, pap
 
 
 def test_the_rule_allows_for_rounding_and_needs_an_interval():
-    measure = Measure(70, 65, 74.6)
+    measure = Measurement(70, 65, 74.6)
     assert verdict(75, measure, decimals=0, comparable=True) == "reproduced"
     assert verdict(75.0, measure, decimals=1, comparable=True) == "differs"
-    assert verdict(70, Measure(70), decimals=0, comparable=True) == "not comparable"
+    assert verdict(70, Measurement(70), decimals=0, comparable=True) == "not comparable"
 
 
 def test_hoang_on_files_in_2as_layout_has_verdicts_for_both_protocols(cli, tmp_path):

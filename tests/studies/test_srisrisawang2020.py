@@ -4,8 +4,8 @@ import pytest
 import yaml
 from scipy import stats
 
-from bcibench.config.jobs import JobMaker
-from bcibench.runner.subjects import Source, load_trials
+from bcibench.config.methods import MethodMaker
+from bcibench.runner.read import TrialRecipe, load_trials
 from bcibench.studies.exhibits.band_power import class_power
 from tests.support import ROOT, write_arrays
 
@@ -26,14 +26,17 @@ def test_the_band_power_maps_show_a_planted_rhythm_and_leave_out_a_flat_channel(
         stored["X"][:, 0] = 0
 
     root = write_arrays(tmp_path, subjects="a", n_trials=80, n_times=512, change=plant)
-    (job,) = (
-        JobMaker().request(["dataset=arrays", f"dataset.root={root}", "feature=scsp", "validation=pseudo_online"]).jobs
+    (method,) = (
+        MethodMaker()
+        .request(["dataset=arrays", f"dataset.root={root}", "feature=scsp", "validation=pseudo_online"])
+        .methods
     )
-    power = class_power(job, load_trials(Source(job.dataset, job.preprocessing, "a")))
+    power = class_power(method, load_trials(TrialRecipe(method.dataset, method.preprocessing, "a")))
     assert np.isnan(power[..., 0]).all()
     assert np.unravel_index(np.nanargmax(power), power.shape) == (1, 2, 2)
 
 
+@pytest.mark.slow
 def test_the_pairwise_tests_and_the_sd_follow_from_the_stored_scores(cli, tmp_path):
     small = [
         "dataset.n_subjects=3",

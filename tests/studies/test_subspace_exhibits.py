@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bcibench.studies.cells import Ask
 from bcibench.studies.exhibits.subspace_sizes import each_subjects_choice
-from bcibench.studies.grid import Ask
 from tests.datasets.test_csu_p300 import recordings
 
 
@@ -24,6 +24,7 @@ def colorado(tmp_path):
     return f"dataset.root={tmp_path / 'csu'}"
 
 
+@pytest.mark.slow
 def test_the_tables_of_subspace_counts_are_reproduced_exactly(cli, colorado, tmp_path):
     cli("reproduce", "ashari2015", colorado, "tables=[3.2,3.3]", "output=out")
     rows = pd.read_csv(tmp_path / "out" / "comparison.csv")
@@ -32,6 +33,7 @@ def test_the_tables_of_subspace_counts_are_reproduced_exactly(cli, colorado, tmp
     assert set(rows["verdict"]) == {"reproduced"}
 
 
+@pytest.mark.slow
 def test_only_the_identified_subjects_get_a_verdict(cli, colorado, tmp_path):
     cli("reproduce", "ashari2015", colorado, "tables=[4.7,4.7_groups]", "output=out")
     rows = pd.read_csv(tmp_path / "out" / "comparison.csv")

@@ -49,6 +49,7 @@ def test_shares_that_leave_a_part_empty_are_refused(shares):
         Chronological(**shares)
 
 
+@pytest.mark.slow
 def test_both_tests_choose_the_same_parameters_and_predict_the_last_trials(cli, arrays, tmp_path):
     cli("run", "-m", *arrays, "validation=chronological", "validation.refit=false,true", "profile=quick", "output=out")
     scores, predictions = (pd.read_csv(tmp_path / "out" / f"{name}.csv") for name in ("scores", "predictions"))

@@ -107,6 +107,7 @@ def test_without_scores_a_group_votes():
     np.testing.assert_allclose(scores[0, 0], [0, 1 / 3, 2 / 3])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("aggregate", [[], ["aggregate=framed", "aggregate.length=1"]])
 def test_any_classifier_decides_a_group_by_its_mean_score_and_it_counts_once(arrays, aggregate):
     method = [*arrays, *aggregate, "classifier=lda", "validation=consecutive_folds", "jobs=1"]
@@ -120,6 +121,7 @@ def test_any_classifier_decides_a_group_by_its_mean_score_and_it_counts_once(arr
     assert result.methods["test_size=3"].trials_per_decision == 3
 
 
+@pytest.mark.slow
 def test_groups_of_shuffled_labels_score_at_chance():
     data = ["dataset=simulated_p300", "preprocessing=stickel", "preprocessing.channels=[P4]", "feature=samples"]
     protocol = ["validation=consecutive_folds", "validation.test_size=2", "validation.shuffle_labels=true"]

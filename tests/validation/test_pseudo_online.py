@@ -70,6 +70,7 @@ def test_the_chance_bounds_are_those_of_the_thesis():
     assert (round(100 * chance_bound(2, 300), 2), round(100 * chance_bound(3, 360), 2)) == (55.62, 38.18)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method",
     [[*SIX], ["-m", "feature=csp_pairs", "classifier=adlda", "preprocessing=causal,none"]],
@@ -102,6 +103,7 @@ def test_no_prediction_depends_on_a_later_sample_or_a_test_label_in_a_recording(
         assert_only_later_predictions_differ(before, after, ends <= cut)
 
 
+@pytest.mark.slow
 def test_no_prediction_depends_on_a_later_sample_or_a_test_label_in_ready_cut_trials(cli, tmp_path):
     def alter(stored):
         stored["X"][26, :, 320:] *= 30
@@ -120,6 +122,7 @@ def test_no_prediction_depends_on_a_later_sample_or_a_test_label_in_ready_cut_tr
     assert by_method.nunique() == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sfreq", "seconds", "method"),
     [
@@ -138,6 +141,7 @@ def test_a_planted_difference_is_found_at_any_rate_and_length(sfreq, seconds, me
     assert scores["accuracy"].mean() > 0.85
 
 
+@pytest.mark.slow
 def test_the_curve_rises_after_the_cue_and_the_score_is_its_median(cli, tmp_path):
     def rest_before_the_cue(stored):
         stored["X"][..., :200] = np.random.default_rng(0).normal(0, 10, stored["X"][..., :200].shape)
@@ -161,6 +165,7 @@ def test_the_curve_rises_after_the_cue_and_the_score_is_its_median(cli, tmp_path
     assert scores["n_test"].tolist() == [20] * 3
 
 
+@pytest.mark.slow
 def test_physionet_is_replayed_to_the_last_trial_of_each_file(cli, recordings, tmp_path):
     data = [f"dataset.root={recordings / 'eegmmidb'}", "dataset.subjects=7", "dataset.classes=[left_hand,right_hand]"]
     rows, scores = replay(cli, tmp_path / "out", "feature=scsp", "dataset=physionet_mi", *data, "profile=quick")
@@ -174,6 +179,7 @@ def test_filters_that_look_ahead_are_refused(cli, arrays):
     assert "look ahead" in refusal.err
 
 
+@pytest.mark.slow
 def test_outliers_leave_the_calibration_only(cli, tmp_path):
     def spoil(size):
         def change(stored):

@@ -8,9 +8,9 @@ from sklearn.model_selection import GridSearchCV, StratifiedKFold
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import Pipeline
 
-from bcibench.config.jobs import JobMaker
+from bcibench.config.methods import MethodMaker
 from bcibench.core.errors import CannotFit
-from bcibench.core.grid import Fold, Scored, best, error_weights
+from bcibench.core.grid import CandidateLoss, Fold, best, error_weights
 from bcibench.runner import fit
 from bcibench.validation.search import joint_search, params_of
 
@@ -55,13 +55,14 @@ def test_features_are_made_once_for_all_of_the_classifiers_candidates_and_may_be
 def test_a_classifiers_own_search_is_used_unless_it_declines():
     class Own(KNeighborsClassifier):
         def search(self, folds, grid, *, exhaustive):
-            return [Scored({"n_neighbors": 1}, -1.0)] if exhaustive else None
+            return [CandidateLoss({"n_neighbors": 1}, -1.0)] if exhaustive else None
 
     arguments = pca_folds, {"n_components": [2]}, Own(), {"n_neighbors": [1]}
     assert joint_search(*arguments, exhaustive=True)[0].loss == -1
     assert joint_search(*arguments)[0].loss > 0
 
 
+@pytest.mark.slow
 def test_any_key_is_searched_and_impossible_candidates_are_counted(cli, arrays, tmp_path):
     feature = ["feature.search.order=[40,3]", "feature.search.n_components=[2,17]"]
     classifier = ["classifier.search={n_states:[2,7],covariance:[diag,full]}"]
@@ -76,6 +77,7 @@ def test_a_search_with_no_possible_candidate_is_refused(cli, arrays):
     assert "No candidate" in cli("run", *arrays, *PIPELINE, "feature.search.order=[40,50]", expect=2).err
 
 
+@pytest.mark.slow
 def test_a_refit_does_not_repeat_the_search(cli, arrays, monkeypatch):
     searches, search = [], fit._search
     monkeypatch.setattr(fit, "_search", lambda *arguments: searches.append(1) or search(*arguments))
@@ -83,6 +85,7 @@ def test_a_refit_does_not_repeat_the_search(cli, arrays, monkeypatch):
     assert len(searches) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("overrides", "searched"),
     [
@@ -93,10 +96,11 @@ def test_a_refit_does_not_repeat_the_search(cli, arrays, monkeypatch):
     ],
 )
 def test_the_theses_feature_grid_is_the_default_only_for_its_classifiers(overrides, searched):
-    (job,) = JobMaker().request(["feature=ar_pca", *overrides]).jobs
-    assert {name: len(values) for name, values in job.feature_grid.items()} == searched
+    (method,) = MethodMaker().request(["feature=ar_pca", *overrides]).methods
+    assert {name: len(values) for name, values in method.feature_grid.items()} == searched
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("classifier", ["lda", "svm_rbf", "mahalanobis"])
 def test_sequences_reach_static_classifiers(classifier, cli, arrays, tmp_path):
     cli("run", *arrays, *PIPELINE[2:], "feature=hjorth_sequence", f"classifier={classifier}", "output=out")

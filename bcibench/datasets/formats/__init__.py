@@ -1,4 +1,4 @@
-"""One module a file format. Each has ``read(path, hints) -> Contents``, and ``companions(path)`` if it has any."""
+"""One module per file format. Each has ``read(path, hints) -> Contents``, and ``companions(path)`` if it has any."""
 
 import importlib
 from pathlib import Path
@@ -6,10 +6,10 @@ from types import ModuleType
 
 from bcibench.core.errors import listing, require
 from bcibench.datasets.formats.contents import Contents, Hints
-from bcibench.datasets.limits import check_size
+from bcibench.datasets.formats.limits import check_size
 
 READERS = {
-    **dict.fromkeys((".edf", ".bdf", ".gdf"), "edf_family"),
+    **dict.fromkeys((".edf", ".bdf", ".gdf"), "edf"),
     ".vhdr": "brainvision",
     ".set": "eeglab",
     ".fif": "fif",

@@ -1,4 +1,4 @@
-"""Text with a row a sample and a column a channel, as Muse's and OpenBCI's programs and spreadsheets write it."""
+"""Text with a row per sample and a column per channel, as Muse's and OpenBCI's programs and spreadsheets write it."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -11,7 +11,7 @@ import numpy as np
 from bcibench.core.channels import is_electrode, kind_by_name
 from bcibench.core.data import Array
 from bcibench.core.errors import InputError, note, require
-from bcibench.core.text import Row, Table, decimal_marks, is_missing, is_number, read_table
+from bcibench.core.text import Row, TextTable, decimal_marks, is_missing, is_number, read_table
 from bcibench.datasets.formats.clock import measured_rate, pauses
 from bcibench.datasets.formats.contents import Channel, Contents, Events, Hints
 
@@ -42,13 +42,22 @@ def read(path: Path, hints: Hints) -> Contents:
     keep = sampled | ~np.any([columns[i] != "" for i in texts] or [sampled], axis=0)
     position = np.cumsum(keep) - keep
     events = {channels[i].name: Events.at_changes(columns[i]) for i in texts}
-    times = next((t for i in stamps if (t := _seconds(columns[i][keep], channels[i])) is not None), None)
+    times = None
+    for i in stamps:
+        times = _seconds(columns[i][keep], channels[i])
+        if times is not None:
+            break
     stated = _RATE.search(remarks)
+    sfreq: float | None = None
+    if stated:
+        sfreq = float(stated[1].replace(",", "."))
+    elif times is not None:
+        sfreq = measured_rate(times)
     return Contents(
         format="text",
         signal=np.array([columns[i][keep] for i in numeric]),
         channels=_only_electrodes([channels[i] for i in numeric]),
-        sfreq=float(stated[1].replace(",", ".")) if stated else None if times is None else measured_rate(times),
+        sfreq=sfreq,
         estimated=not stated,
         events={name: Events(position[at], values) for name, (at, values) in events.items()},
         times=times,
@@ -57,7 +66,7 @@ def read(path: Path, hints: Hints) -> Contents:
     )
 
 
-def _header(table: Table, *, openbci: bool) -> tuple[list[str], Iterator[Row]]:
+def _header(table: TextTable, *, openbci: bool) -> tuple[list[str], Iterator[Row]]:
     rows = table.rows()
     top = list(islice(rows, 2))
     require(len(top) == 2, f"{table.name} holds no samples: it has only one row.")
@@ -102,7 +111,7 @@ def _only_electrodes(channels: list[Channel]) -> list[Channel]:
     return [c._replace(kind="no electrode's name") if doubt else c for c, doubt in zip(channels, unsure, strict=True)]
 
 
-def _columns(table: Table, rows: Iterator[Row], channels: Sequence[Channel], hints: Hints) -> list[Array]:
+def _columns(table: TextTable, rows: Iterator[Row], channels: Sequence[Channel], hints: Hints) -> list[Array]:
     """Numbers where most of a column's first cells are numbers, else text. Markers are always text."""
     width, block = len(channels), list(islice(rows, _BLOCK))
     numeric = []
@@ -128,7 +137,7 @@ def _columns(table: Table, rows: Iterator[Row], channels: Sequence[Channel], hin
     return [np.concatenate(part) for part in parts]
 
 
-def _numbers(table: Table, cells: Sequence[str], lines: Sequence[int]) -> Array:
+def _numbers(table: TextTable, cells: Sequence[str], lines: Sequence[int]) -> Array:
     """As ``table.number`` on each cell, and many times faster where the cells are plain."""
     joined, marks = "\n".join(cells), table.decimal_marks
     if len(marks) > 1:

@@ -15,7 +15,7 @@ _WHEN = re.compile(r"(onset|time|timestamp|sample)s?(?:[\s_]*[(\[]?(s|sec|second
 
 
 def read_events(path: Path, contents: Contents) -> dict[str, Events]:
-    """Each column but the one that says when. For ready-cut trials, the table has a row a trial."""
+    """Each column but the one that says when. For ready-cut trials, the table has a row per trial."""
     table = read_table(path)
     header, *rows = table.rows()
     names = header.cells

@@ -7,8 +7,8 @@ import numpy as np
 
 from bcibench.core.errors import note
 from bcibench.datasets.formats.contents import ANNOTATIONS, Contents, Events, Hints
+from bcibench.datasets.formats.limits import check_values
 from bcibench.datasets.formats.through_mne import channels_of, continuous, reading_with_mne, samples_of
-from bcibench.datasets.limits import check_values
 
 
 def companions(path: Path) -> list[Path]:

@@ -12,9 +12,9 @@ import numpy as np
 from bcibench.core.data import Array
 from bcibench.core.errors import require
 from bcibench.datasets.formats.contents import Contents, Hints
+from bcibench.datasets.formats.errors import reading
+from bcibench.datasets.formats.limits import check_bytes, check_hdf5
 from bcibench.datasets.formats.variables import from_variables
-from bcibench.datasets.limits import check_bytes, check_hdf5
-from bcibench.datasets.reading import reading
 
 _HEADER, _COMPRESSED = 128, 15
 

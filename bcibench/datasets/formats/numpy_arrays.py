@@ -10,9 +10,9 @@ import numpy as np
 from bcibench.core.data import Array
 from bcibench.core.errors import require
 from bcibench.datasets.formats.contents import Contents, Hints
+from bcibench.datasets.formats.errors import reading
+from bcibench.datasets.formats.limits import check_values, check_zip
 from bcibench.datasets.formats.variables import from_variables
-from bcibench.datasets.limits import check_values, check_zip
-from bcibench.datasets.reading import reading
 
 
 def read(path: Path, hints: Hints) -> Contents:

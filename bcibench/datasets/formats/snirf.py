@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from bcibench.datasets.formats.contents import Contents, Hints
+from bcibench.datasets.formats.limits import check_hdf5
 from bcibench.datasets.formats.through_mne import channels_of, continuous, reading_with_mne, samples_of
-from bcibench.datasets.limits import check_hdf5
 
 
 def read(path: Path, hints: Hints) -> Contents:

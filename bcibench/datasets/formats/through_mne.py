@@ -12,8 +12,8 @@ import numpy as np
 from bcibench.core.data import Array
 from bcibench.core.errors import Note, listing, note
 from bcibench.datasets.formats.contents import ANNOTATIONS, Channel, Contents, Events
-from bcibench.datasets.limits import check_values
-from bcibench.datasets.reading import logged, reading
+from bcibench.datasets.formats.errors import logged, reading
+from bcibench.datasets.formats.limits import check_values
 
 _KINDS = {"eeg": "", "stim": "marker", "eog": "EOG", "ecg": "ECG", "emg": "EMG", "hbo": "fNIRS", "hbr": "fNIRS"}
 _BREAK = re.compile(r"(bad |edge )?boundary|new segment/?.*|bad_acq_skip|32766", re.IGNORECASE)

@@ -9,7 +9,7 @@ import numpy as np
 from bcibench.core.errors import note, require, unknown
 from bcibench.datasets.formats.clock import measured_rate, nearest_samples, pauses, steadied
 from bcibench.datasets.formats.contents import Channel, Contents, Events, Hints, fold
-from bcibench.datasets.reading import logged, reading
+from bcibench.datasets.formats.errors import logged, reading
 
 Stream = dict[str, Any]
 _KINDS = {"": "", "eeg": "", "marker": "marker", "markers": "marker", "stim": "marker", "trigger": "marker"}

@@ -10,12 +10,12 @@ from bcibench.core.covariance import class_means
 from bcibench.core.data import Array, Trials
 from bcibench.core.errors import collect_notes
 from bcibench.preprocessing.filter_bank import FilterBank
-from bcibench.report import scalp
-from bcibench.report.style import new_figure, plain
-from bcibench.runner.job import Job
+from bcibench.report.plots import scalp
+from bcibench.report.plots.style import new_figure, plain
+from bcibench.runner.method import Method
 from bcibench.studies.evidence import Evidence, Unmeasured
 from bcibench.studies.exhibits.charts import picture
-from bcibench.studies.findings import Finding
+from bcibench.studies.findings import ExhibitOutput
 from bcibench.studies.study import Exhibit
 
 CAPTION = (
@@ -24,14 +24,14 @@ CAPTION = (
 )
 
 
-def class_power(job: Job, trials: Trials) -> Array:
+def class_power(method: Method, trials: Trials) -> Array:
     """Mean z-scores (n_classes, n_bands, n_channels) of the frames that calibrate, NaN for a bad channel."""
     calibration, framing = (
-        trials[job.protocol.splits(trials.info, job.seed)[0].train],
-        job.protocol.framing(trials.info),
+        trials[method.protocol.splits(trials.info, method.seed)[0].train],
+        method.protocol.framing(trials.info),
     )
     with collect_notes():
-        screen = job.preprocessing.screen().fit(calibration.X)
+        screen = method.preprocessing.screen().fit(calibration.X)
     kept = calibration[screen.kept_]
     X, spans = screen.transform(kept.X)[:, :, screen.good_], framing.train if framing else [(0, trials.info.n_times)]
     power = np.log(np.concatenate([X[..., start:stop].var(axis=-1) for start, stop in spans]))
@@ -41,14 +41,14 @@ def class_power(job: Job, trials: Trials) -> Array:
     return maps
 
 
-def maps(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def maps(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """The mean of the subjects or, with the option ``by_subject``, one figure each."""
     ask = evidence.grid(exhibit).ask()
-    job, info, subjects = evidence.job(ask), evidence.trials(ask).info, evidence.chosen(ask).subjects
-    if not isinstance(job.preprocessing, FilterBank) or not scalp.can_map(info.ch_names):
+    method, info, subjects = evidence.method(ask), evidence.trials(ask).info, evidence.chosen(ask).subjects
+    if not isinstance(method.preprocessing, FilterBank) or not scalp.can_map(info.ch_names):
         raise Unmeasured("It needs preprocessing=filter_bank, on channels of known position.")
-    labels = np.unique(info.y).tolist(), [f"{low:g}-{high:g} Hz" for low, high in job.preprocessing.bands]
-    powers = [class_power(job, evidence.trials(ask, subject)) for subject in subjects]
+    labels = np.unique(info.y).tolist(), [f"{low:g}-{high:g} Hz" for low, high in method.preprocessing.bands]
+    powers = [class_power(method, evidence.trials(ask, subject)) for subject in subjects]
     if not exhibit.options.get("by_subject"):
         mean = np.ma.masked_invalid(powers).mean(axis=0).filled(np.nan)
         yield picture(exhibit, evidence, _draw(mean, info.ch_names, *labels, limit=np.nanmax(np.abs(mean))), CAPTION)

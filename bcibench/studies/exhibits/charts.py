@@ -7,15 +7,17 @@ from math import nan
 import pandas as pd
 from matplotlib.figure import Figure
 
-from bcibench.report import plots, prediction_plots, scalp
 from bcibench.report.numbers import p_equals, p_value
 from bcibench.report.parts import Picture
+from bcibench.report.plots import predictions as prediction_plots
+from bcibench.report.plots import scalp
+from bcibench.report.plots import scores as score_plots
 from bcibench.stats.intervals import Estimate, mean_estimate
 from bcibench.stats.one_way import one_way
+from bcibench.studies.cells import Ask, CellGrid
 from bcibench.studies.evidence import Evidence, Unmeasured
 from bcibench.studies.exhibits.inference import unit_of, variants
-from bcibench.studies.findings import Finding
-from bcibench.studies.grid import Ask, Grid
+from bcibench.studies.findings import ExhibitOutput
 from bcibench.studies.study import Exhibit
 
 
@@ -35,7 +37,7 @@ def _marked(asks: Mapping[str, Ask], evidence: Evidence) -> dict[str, Ask]:
     }
 
 
-def _series(grid: Grid, evidence: Evidence) -> dict[str, list[Ask]]:
+def _series(grid: CellGrid, evidence: Evidence) -> dict[str, list[Ask]]:
     """Each row's cells, and those of its leaking variant as a series of its own."""
     series = {}
     for row in grid.rows:
@@ -58,28 +60,30 @@ def _chart(exhibit: Exhibit, evidence: Evidence, *, bars: bool) -> Picture:
         x, x_label = list(grid.columns), exhibit.spec.get("columns", {}).get("vary", "")
         caption = "Means with 95% intervals over subjects."
     label, x_label = unit_of(first, evidence).label, exhibit.options.get("x_label", x_label)
-    return picture(exhibit, evidence, plots.series_plot(estimates, x, label=label, x_label=x_label, bars=bars), caption)
+    return picture(
+        exhibit, evidence, score_plots.series_plot(estimates, x, label=label, x_label=x_label, bars=bars), caption
+    )
 
 
-def points(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
-    """One series a row, over the columns; joined by lines if those are numbers."""
+def points(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
+    """One series per row, over the columns; joined by lines if those are numbers."""
     yield _chart(exhibit, evidence, bars=False)
 
 
-def bars(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def bars(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     yield _chart(exhibit, evidence, bars=True)
 
 
-def boxes(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def boxes(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     grid = evidence.grid(exhibit)
     series = _series(grid, evidence)
     samples = {name: [evidence.by_subject(ask) for ask in asks] for name, asks in series.items()}
     label = unit_of(next(iter(series.values()))[0], evidence).label
-    figure = plots.box_plot(samples, list(grid.columns), label=label, x_label=exhibit.options.get("x_label", ""))
+    figure = score_plots.box_plot(samples, list(grid.columns), label=label, x_label=exhibit.options.get("x_label", ""))
     yield picture(exhibit, evidence, figure, "Each point is a subject; a box spans the quartiles.")
 
 
-def ranking(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def ranking(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """A quoted row is ranked by its ``published`` values, and says so."""
     named = evidence.grid(exhibit).named()
     asks = _marked({name: ask for name, ask in named.items() if not ask.quoted}, evidence)
@@ -87,18 +91,19 @@ def ranking(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
     for (name, ask), row in zip(named.items(), exhibit.spec.get("published", []), strict=False):
         if ask.quoted:
             estimates[f"{name} (published, on the original data)"] = mean_estimate(row)
-    figure = plots.ranking_plot(estimates, label=unit_of(next(iter(asks.values())), evidence).label)
+    figure = score_plots.ranking_plot(estimates, label=unit_of(next(iter(asks.values())), evidence).label)
     yield picture(exhibit, evidence, figure, "Means with 95% intervals over subjects.")
 
 
-def tukey(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def tukey(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """One-way ANOVA and Tukey's comparisons with the repeats as observations, as some theses do it."""
     estimates, sentences = {}, []
     for protocol, asks in variants(evidence.grid(exhibit).named(), evidence).items():
         groups = {
             name: evidence.scale(a) * evidence.scores(a).groupby("split")[a.metric].mean() for name, a in asks.items()
         }
-        test, mark = one_way(groups), " [as_published]" * (protocol != "clean")
+        test = one_way(groups)
+        mark = "" if protocol == "clean" else " [as_published]"
         for name, values in groups.items():
             mean, half = values.mean(), test.half_widths[name]
             estimates[name + mark] = mean, mean - half, mean + half
@@ -107,7 +112,9 @@ def tukey(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
             f"One-way ANOVA{mark}: F({test.df1}, {test.df2}) = {test.F:.2f}, {p_equals(test.p)}; "
             f"by Tukey's test {f'these differ: {differing}' if differing else 'no pair differs'}."
         )
-    figure = plots.ranking_plot(estimates, label=unit_of(next(iter(asks.values())), evidence).label, ordered=False)
+    figure = score_plots.ranking_plot(
+        estimates, label=unit_of(next(iter(asks.values())), evidence).label, ordered=False
+    )
     sentences.append(
         "Within a protocol, intervals that do not overlap differ. The observations are repeats on the same trials, "
         "so these p values are too small to generalise from."
@@ -120,38 +127,38 @@ def _predictions(exhibit: Exhibit, evidence: Evidence, *, scored: bool = True) -
     for name, ask in _marked(evidence.grid(exhibit).named(), evidence).items():
         rows, classes = evidence.predictions(ask)
         found[name] = (
-            replace(evidence.method(ask), predictions=rows).scored_predictions() if scored else (rows, classes)
+            replace(evidence.result(ask), predictions=rows).scored_predictions() if scored else (rows, classes)
         )
     return found
 
 
-def confusion(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def confusion(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     figure = prediction_plots.confusion_plot(_predictions(exhibit, evidence))
     yield picture(exhibit, evidence, figure, "Percent of each true class.")
 
 
-def roc(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def roc(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     figure = prediction_plots.roc_plot(_predictions(exhibit, evidence))
     yield picture(exhibit, evidence, figure, "The mean of each subject's and split's curve.")
 
 
-def time_course(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
-    """With the option ``by_split``, one panel a split."""
+def time_course(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
+    """With the option ``by_split``, one panel per split."""
     first = next(iter(evidence.grid(exhibit).cells().values()))
     rows, by_split = evidence.predictions(first)[0], bool(exhibit.options.get("by_split"))
     counted = rows[rows["split"] == rows["split"].iloc[0]] if by_split else rows
-    chance = replace(evidence.method(first), predictions=counted).chance_bounds().max()
+    chance = replace(evidence.result(first), predictions=counted).chance_bounds().max()
     figure = prediction_plots.time_course_plot(
         _predictions(exhibit, evidence, scored=False), chance=chance, by_split=by_split
     )
     yield picture(exhibit, evidence, figure, "Means with their standard error over subjects.")
 
 
-def patterns(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def patterns(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """Scalp maps of the first ``n_components`` spatial patterns, for the first subject."""
     tables = {}
     for name, ask in evidence.grid(exhibit).named().items():
-        table = evidence.method(ask).patterns
+        table = evidence.result(ask).patterns
         if not len(table) or not scalp.can_map(list(table["channel"].unique())):
             raise Unmeasured("Its run has no spatial patterns on channels of known position.")
         tables[f"{name}\nsubject {table['subject'].iloc[0]}"] = table[table["subject"] == table["subject"].iloc[0]]

@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from scipy.signal import welch
 
 from bcibench.core.data import Array, TrialInfo
-from bcibench.features.modes import ModeFeature
-from bcibench.report.style import COLOURS, GREY, add_legend, new_figure, plain
-from bcibench.runner.subjects import apply_steps
+from bcibench.features._emd.modes import ModeFeature
+from bcibench.report.plots.style import COLOURS, GREY, add_legend, new_figure, plain
+from bcibench.runner.first_stage import apply_steps
 from bcibench.studies.evidence import Evidence, Unmeasured
 from bcibench.studies.exhibits.charts import picture
-from bcibench.studies.findings import Finding
+from bcibench.studies.findings import ExhibitOutput
 from bcibench.studies.study import Exhibit
 
 WELCH_SECONDS = 4
@@ -22,7 +22,7 @@ SHARED: dict[str, Any] = {"sharex": True, "sharey": True, "squeeze": False}
 
 
 @dataclass(frozen=True)
-class Examples:
+class ExampleTrials:
     """The first subject's first trial of each class, and the exhibit's feature."""
 
     X: Array
@@ -32,12 +32,12 @@ class Examples:
     evidence: Evidence
 
     @classmethod
-    def of(cls, exhibit: Exhibit, evidence: Evidence) -> "Examples":
+    def of(cls, exhibit: Exhibit, evidence: Evidence) -> "ExampleTrials":
         ask = evidence.grid(exhibit).ask()
-        job, trials = evidence.job(ask), evidence.trials(ask)
-        classes = job.dataset.class_names or tuple(np.unique(trials.info.y))
+        method, trials = evidence.method(ask), evidence.trials(ask)
+        classes = method.dataset.class_names or tuple(np.unique(trials.info.y))
         first = [np.argmax(trials.info.y == name) for name in classes]
-        return cls(trials.X[first], classes, trials.info, job.feature, evidence)
+        return cls(trials.X[first], classes, trials.info, method.feature, evidence)
 
     @property
     def which(self) -> str:
@@ -61,8 +61,7 @@ class Examples:
         figure, axes = new_figure(n_channels, n_classes, width=7.5, height=0.9 + 0.55 * n_channels, **SHARED)
         for (channel, column), panel in np.ndenumerate(axes):
             panel.plot(self.info.tmin + np.arange(n_times) / self.info.sfreq, signals[column, channel], linewidth=0.6)
-            panel.set(title=plain(titles[column]) * (channel == 0), xlabel="seconds" * (channel == n_channels - 1))
-            panel.set_ylabel(f"{plain(self.info.ch_names[channel])}\n(µV)" * (column == 0))
+        _label_edges(axes, titles, "seconds", [f"{plain(name)}\n(µV)" for name in self.info.ch_names])
         return figure
 
     def portraits(self, signals: Array, titles: list[str]) -> Figure:
@@ -72,18 +71,26 @@ class Examples:
         figure, axes = new_figure(len(signals), len(titles), width=width, height=height, **SHARED)
         for (row, column), panel in np.ndenumerate(axes):
             panel.plot(signals[row, column, :-delay], signals[row, column, delay:], linewidth=0.4)
-            panel.set(title=plain(titles[column]) * (row == 0), xlabel="x[t] (µV)" * (row == len(signals) - 1))
-            panel.set_ylabel(f"{plain(self.classes[row], 18)}\nx[t + {delay}] (µV)" * (column == 0))
+        _label_edges(axes, titles, "x[t] (µV)", [f"{plain(name, 18)}\nx[t + {delay}] (µV)" for name in self.classes])
         return figure
 
 
-def signals(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
-    examples = Examples.of(exhibit, evidence)
+def _label_edges(axes: Array, titles: list[str], x_label: str, y_labels: list[str]) -> None:
+    """Label the top row, the bottom row and the left column of a grid of panels."""
+    for top, bottom, title in zip(axes[0], axes[-1], titles, strict=True):
+        top.set_title(plain(title))
+        bottom.set_xlabel(x_label)
+    for left, y_label in zip(axes[:, 0], y_labels, strict=True):
+        left.set_ylabel(y_label)
+
+
+def signals(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
+    examples = ExampleTrials.of(exhibit, evidence)
     yield picture(exhibit, evidence, examples.traces(examples.X, list(examples.classes)), examples.which)
 
 
-def strongest_mode(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
-    examples = Examples.of(exhibit, evidence)
+def strongest_mode(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
+    examples = ExampleTrials.of(exhibit, evidence)
     modes = examples.modes()
     rows = np.array(examples.feature.modes) - 1
     strongest = rows[examples.spectra(modes)[1][:, rows].max(axis=-1).argmax(axis=-1)]
@@ -93,8 +100,8 @@ def strongest_mode(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
     yield picture(exhibit, evidence, figure, caption)
 
 
-def mode_spectra(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
-    examples = Examples.of(exhibit, evidence)
+def mode_spectra(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
+    examples = ExampleTrials.of(exhibit, evidence)
     frequencies, density = examples.spectra(examples.modes())
     used = list(examples.feature.modes)
     figure, axes = new_figure(1, len(density), width=8, height=3, **SHARED)
@@ -111,13 +118,13 @@ def mode_spectra(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
     yield picture(exhibit, evidence, figure, f"{examples.which} Welch's estimate, as a mean over the channels.")
 
 
-def mode_portraits(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
-    examples = Examples.of(exhibit, evidence)
+def mode_portraits(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
+    examples = ExampleTrials.of(exhibit, evidence)
     modes, numbers = examples.modes(), examples.feature.modes
     figure = examples.portraits(modes[:, np.array(numbers) - 1, 0], [f"mode {number}" for number in numbers])
     yield picture(exhibit, evidence, figure, f"{examples.which} Channel {examples.info.ch_names[0]}.")
 
 
-def channel_portraits(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
-    examples = Examples.of(exhibit, evidence)
+def channel_portraits(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
+    examples = ExampleTrials.of(exhibit, evidence)
     yield picture(exhibit, evidence, examples.portraits(examples.X, list(examples.info.ch_names)), examples.which)

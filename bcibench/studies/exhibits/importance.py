@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import stats
 
-from bcibench.classifiers.kliep import kliep
+from bcibench.classifiers._kliep import kliep
 from bcibench.core.seeds import derive_rng
 from bcibench.report.parts import Picture
-from bcibench.report.style import COLOURS, new_figure
+from bcibench.report.plots.style import COLOURS, new_figure
 from bcibench.studies.evidence import Evidence
-from bcibench.studies.findings import Finding
+from bcibench.studies.findings import ExhibitOutput
 from bcibench.studies.study import Exhibit
 
 
-def example(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def example(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """One column for each of the option ``cases``, whose ``train`` and ``test`` are [mean, SD, points]."""
-    cases, seed = exhibit.options["cases"], evidence.job(evidence.grid(exhibit).ask()).seed
+    cases, seed = exhibit.options["cases"], evidence.method(evidence.grid(exhibit).ask()).seed
     figure, axes = new_figure(2, len(cases), width=3.7 * len(cases), height=5, sharex="col", squeeze=False)
     sentences = []
     for number, (case, (above, below)) in enumerate(zip(cases, axes.T, strict=True), start=1):

@@ -14,9 +14,9 @@ from bcibench.report.tables import anova_table, pairs_table
 from bcibench.stats.anova import repeated_measures
 from bcibench.stats.paired import paired, pairwise
 from bcibench.stats.untestable import Untestable
+from bcibench.studies.cells import Ask
 from bcibench.studies.evidence import Evidence
-from bcibench.studies.findings import Claim, Finding
-from bcibench.studies.grid import Ask
+from bcibench.studies.findings import Claim, ExhibitOutput
 from bcibench.studies.study import Exhibit
 
 
@@ -30,17 +30,21 @@ def variants(asks: Mapping[str, Ask], evidence: Evidence) -> dict[str, dict[str,
 
 def unit_of(ask: Ask, evidence: Evidence) -> Metric:
     """The metric of values that are already in the table's unit."""
-    percent = evidence.scale(ask) == 100
     name = metric_of(ask.metric).name
-    return Metric(f"difference of {name}" if ask.minus is not None else name, 1, 1 if percent else 3, "%" * percent)
+    if ask.minus is not None:
+        name = f"difference of {name}"
+    if evidence.scale(ask) == 100:
+        return Metric(name, 1, 1, "%")
+    return Metric(name, 1, 3, "")
 
 
 def _titled(table: Table, exhibit: Exhibit, protocol: str) -> Table:
-    leaky = protocol != "clean"
-    return replace(table, name=exhibit.name + "_as_published" * leaky, title=exhibit.title + " [as_published]" * leaky)
+    if protocol == "clean":
+        return replace(table, name=exhibit.name, title=exhibit.title)
+    return replace(table, name=f"{exhibit.name}_as_published", title=f"{exhibit.title} [as_published]")
 
 
-def anova(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def anova(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """Repeated measures over the rows and, if there are any, the columns."""
     grid = evidence.grid(exhibit)
     levels = [len(axis) for axis in (grid.rows, grid.columns) if len(axis) > 1]
@@ -55,7 +59,7 @@ def anova(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
             yield _titled(anova_table(effects, metric, context), exhibit, protocol)
 
 
-def pairs(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def pairs(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """Every pair of rows, on each subject's mean over the columns.
 
     The option ``unpooled`` adds, as published, the tests that take every subject × column as a pair of its own.
@@ -76,7 +80,7 @@ def pairs(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
         yield _titled(shown, exhibit, protocol)
 
 
-def claim(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def claim(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """That the first row beats the second, on each subject's mean over the columns."""
     grid = evidence.grid(exhibit)
     require(len(grid.rows) == 2, f"The claim '{exhibit.title}' needs two rows: the better, then the worse.")
@@ -84,13 +88,15 @@ def claim(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
         scores = pd.concat([evidence.by_subject(ask) for ask in asks.values()], axis=1)
         better, worse = (scores.iloc[:, half].mean(axis=1) for half in np.split(np.arange(len(asks)), 2))
         first = next(iter(asks.values()))
-        known = exhibit.title, evidence.chosen(first).source.origin, protocol
+        known = exhibit.title, evidence.chosen(first).option.origin, protocol
         metric = unit_of(first, evidence).label
         try:
             pair = paired(better, worse)
         except Untestable:
             yield Claim(*known, "too few subjects to test", metric, len(scores), (better - worse).mean())
             continue
-        found = (pair.p_wilcoxon if pair.p_t is None else pair.p_t) < ALPHA
-        outcome = "not shown" if not found else "holds" if pair.difference > 0 else "reversed"
+        p = pair.p_wilcoxon if pair.p_t is None else pair.p_t
+        outcome = "not shown"
+        if p < ALPHA:
+            outcome = "holds" if pair.difference > 0 else "reversed"
         yield Claim(*known, outcome, metric, pair.n, pair.difference, pair.low, pair.high, pair.p_t, pair.p_wilcoxon)

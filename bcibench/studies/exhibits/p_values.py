@@ -8,7 +8,7 @@ from bcibench.report.numbers import MISSING
 from bcibench.report.parts import Table
 from bcibench.stats.paired import pairwise
 from bcibench.studies.evidence import Evidence
-from bcibench.studies.findings import Compared, Finding
+from bcibench.studies.findings import ComparisonRow, ExhibitOutput
 from bcibench.studies.measure import NOT_COMPARABLE
 from bcibench.studies.study import Exhibit
 
@@ -18,7 +18,7 @@ CAPTION = (
 )
 
 
-def wilcoxon_triangle(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def wilcoxon_triangle(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """``published`` has a list for each row but the first: its p against each row before it."""
     grid, published = evidence.grid(exhibit), exhibit.spec["published"]
     names, asks = list(grid.rows), list(grid.cells().values())
@@ -32,7 +32,7 @@ def wilcoxon_triangle(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]
         protocol: {(pair.second, pair.first): pair.p_wilcoxon_corrected for pair in pairwise(table, "fdr")}
         for protocol, table in (("clean", scores.groupby(level=1).mean()), ("as_published", scores))
     }
-    data, rows = evidence.chosen(asks[0]).source.origin, []
+    data, rows = evidence.chosen(asks[0]).option.origin, []
     for name, theirs in zip(names[1:], published, strict=True):
         others = dict(zip(names, theirs, strict=False))
         rows.append([name, "published", *map(_shown, theirs)])
@@ -41,7 +41,7 @@ def wilcoxon_triangle(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]
             rows.append(["", line, *(_shown(p.get((name, other))) for other in others)])
             for other, value in others.items():
                 found = p.get((name, other))
-                yield Compared(
+                yield ComparisonRow(
                     f"{name} against {other}", "mean", value, found, data, protocol, NOT_COMPARABLE, metric="p"
                 )
     caption = " ".join([evidence.source(asks), CAPTION, exhibit.note]).strip()
@@ -50,4 +50,6 @@ def wilcoxon_triangle(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]
 
 
 def _shown(p: float | None) -> str:
-    return MISSING if p is None else f"{p:.1e}" if p < 0.001 else f"{p:.2g}"
+    if p is None:
+        return MISSING
+    return f"{p:.1e}" if p < 0.001 else f"{p:.2g}"

@@ -12,17 +12,17 @@ from bcibench.classifiers.principal_angles import PrincipalAngles
 from bcibench.core.errors import InputError, collect_notes
 from bcibench.core.estimators import call
 from bcibench.core.grid import Fold
-from bcibench.report.plots import name_ticks
-from bcibench.report.style import COLOURS, add_legend, panels, plain
+from bcibench.report.plots.scores import name_ticks
+from bcibench.report.plots.style import COLOURS, add_legend, panels, plain
 from bcibench.results import metrics
 from bcibench.runner.examples import Examples
-from bcibench.runner.plan import Planned, plan_method
-from bcibench.runner.subjects import Source, open_subject
+from bcibench.runner.plan import SplitPlan, plan_method
+from bcibench.runner.read import TrialRecipe, read_subject
+from bcibench.studies.cells import Ask
 from bcibench.studies.evidence import Evidence, Unmeasured
 from bcibench.studies.exhibits.charts import picture
-from bcibench.studies.findings import Finding
-from bcibench.studies.grid import Ask
-from bcibench.studies.measure import Measure
+from bcibench.studies.findings import ExhibitOutput
+from bcibench.studies.measure import Measurement
 from bcibench.studies.study import Exhibit
 
 THESIS_SUBJECTS = 4
@@ -31,7 +31,7 @@ THESIS_SUBJECTS = 4
 
 @dataclass(frozen=True)
 class Refit:
-    planned: Planned
+    split_plan: SplitPlan
     fold: Fold
     model: Any
 
@@ -41,37 +41,37 @@ class Refit:
         return self.model
 
     def tested(self) -> pd.DataFrame:
-        """One row a test trial. Trials that are decided together share their ``decision``."""
-        info, groups = self.planned.tested, self.planned.unit.final.groups
-        columns = {"subject": info.subject, "split": self.planned.split_names, "label": info.y}
+        """One row per test trial. Trials that are decided together share their ``decision``."""
+        info, groups = self.split_plan.tested, self.split_plan.split_fit.final.groups
+        columns = {"subject": info.subject, "split": self.split_plan.split_names, "label": info.y}
         return pd.DataFrame(columns | {"decision": np.arange(len(info)) if groups is None else groups})
 
 
-def training_subspaces(ask: Ask, evidence: Evidence) -> Measure | None:
+def training_subspaces(ask: Ask, evidence: Evidence) -> Measurement | None:
     """Of the class that ``metric`` names."""
     return _mean(_summary(ask, evidence, _counts, THESIS_SUBJECTS), ask, "training")
 
 
-def tested_subspaces(ask: Ask, evidence: Evidence) -> Measure | None:
+def tested_subspaces(ask: Ask, evidence: Evidence) -> Measurement | None:
     return _mean(_summary(ask, evidence, _counts, THESIS_SUBJECTS), ask, "tested")
 
 
-def trials_kept(ask: Ask, evidence: Evidence) -> Measure | None:
+def trials_kept(ask: Ask, evidence: Evidence) -> Measurement | None:
     """The trials in the training subspaces of the class that ``metric`` names."""
     return _mean(_summary(ask, evidence, _counts), ask, "kept")
 
 
-def training_score(ask: Ask, evidence: Evidence) -> Measure | None:
+def training_score(ask: Ask, evidence: Evidence) -> Measurement | None:
     """Balanced accuracy in percent on the trials that the model was fitted on."""
     return _mean(_summary(ask, evidence, _training_scores), ask, "score")
 
 
-def angle_boxes(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def angle_boxes(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """For test trials of the class in the option ``tested``: their angles to each class, over the columns."""
     asks, tested = evidence.grid(exhibit).named(), exhibit.options["tested"]
     table = pd.concat({name: _summary(ask, evidence, _angles) for name, ask in asks.items()}, names=["column"])
     table = table[table["label"] == tested]
-    classes = evidence.job(next(iter(asks.values()))).dataset.class_names
+    classes = evidence.method(next(iter(asks.values()))).dataset.class_names
     subjects = table.groupby("subject", sort=False)
     figure, axes = panels(len(subjects), columns=5, width=2.0, sharey=True)
     for panel, (subject, rows) in zip(axes, subjects, strict=True):
@@ -96,7 +96,7 @@ def angle_boxes(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
 def _summary(
     ask: Ask, evidence: Evidence, summarise: Callable[[Refit], pd.DataFrame], n_subjects: int | None = None
 ) -> pd.DataFrame:
-    key = evidence.job(ask).name, summarise, n_subjects
+    key = evidence.method(ask).name, summarise, n_subjects
     if key not in evidence.memo:
         try:
             # The run has given these notes already.
@@ -109,19 +109,19 @@ def _summary(
 
 
 def _refits(ask: Ask, evidence: Evidence, n_subjects: int | None) -> Iterator[Refit]:
-    job, cache = evidence.job(ask), evidence.cache
+    method, cache = evidence.method(ask), evidence.cache
     assert cache is not None
-    if job.feature_grid or job.classifier_grid or job.aggregate.describe():
+    if method.feature_grid or method.classifier_grid or method.aggregate.describe():
         raise Unmeasured("It needs whole trials, and a method with no search.")
     names = evidence.chosen(ask).subjects[:n_subjects]
-    subjects = [open_subject(Source(job.dataset, job.preprocessing, name), cache) for name in names]
-    if job.protocol.pooled and len(subjects) < (n_subjects or 0):
+    subjects = [read_subject(TrialRecipe(method.dataset, method.preprocessing, name), cache) for name in names]
+    if method.protocol.pooled and len(subjects) < (n_subjects or 0):
         raise Unmeasured(f"It needs {n_subjects} subjects, and there are {len(subjects)}.")
-    for planned in plan_method(job, subjects).planned:
-        unit = planned.unit
-        fold, _ = Examples(unit, cache).fold({}, unit.final, fit_on=unit.feature_trials)
-        model = call(clone(unit.classifier).fit, fold.X_train, fold.y_train, context=fold.train_context)
-        yield Refit(planned, fold, model)
+    for split_plan in plan_method(method, subjects).splits:
+        split_fit = split_plan.split_fit
+        fold, _ = Examples(split_fit, cache).fold({}, split_fit.final, fit_on=split_fit.feature_trials)
+        model = call(clone(split_fit.classifier).fit, fold.X_train, fold.y_train, context=fold.train_context)
+        yield Refit(split_plan, fold, model)
 
 
 def _counts(refit: Refit) -> pd.DataFrame:
@@ -138,13 +138,13 @@ def _angles(refit: Refit) -> pd.DataFrame:
 
 
 def _training_scores(refit: Refit) -> pd.DataFrame:
-    classes = pd.Index(refit.planned.unit.classes)
+    classes = pd.Index(refit.split_plan.split_fit.classes)
     true, predicted = (classes.get_indexer(y) for y in (refit.fold.y_train, refit.model.predict(refit.fold.X_train)))
     score = 100 * metrics.balanced_accuracy(metrics.confusion(true, predicted, len(classes)))
     return refit.tested()[["subject", "split"]].drop_duplicates().assign(score=score)
 
 
-def _mean(table: pd.DataFrame, ask: Ask, column: str) -> Measure | None:
+def _mean(table: pd.DataFrame, ask: Ask, column: str) -> Measurement | None:
     """The mean over the cell's subjects and splits, which is exact if they all agree."""
     for key, wanted in (("subject", ask.subject), ("split", ask.split), ("label", ask.metric)):
         if wanted is not None and key in table:
@@ -153,4 +153,4 @@ def _mean(table: pd.DataFrame, ask: Ask, column: str) -> Measure | None:
     if values.empty:
         return None
     exact = values.dtype.kind == "i" and values.nunique() == 1
-    return Measure(values.mean(), values.min(), values.max()) if exact else Measure(values.mean())
+    return Measurement(values.mean(), values.min(), values.max()) if exact else Measurement(values.mean())

@@ -6,41 +6,41 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from bcibench.report.comparison import Method
-from bcibench.report.prediction_plots import draw_time_course
-from bcibench.report.style import GREY, add_legend, panels, plain, series_style
+from bcibench.report.comparison import MethodResult
+from bcibench.report.plots.predictions import draw_time_course
+from bcibench.report.plots.style import GREY, add_legend, panels, plain, series_style
 from bcibench.results.scores import class_arrays
+from bcibench.studies.cells import Ask
 from bcibench.studies.evidence import Evidence
 from bcibench.studies.exhibits.charts import picture
-from bcibench.studies.findings import Finding
-from bcibench.studies.grid import Ask
-from bcibench.studies.measure import Measure
+from bcibench.studies.findings import ExhibitOutput
+from bcibench.studies.measure import Measurement
 from bcibench.studies.study import Exhibit
 
 
-def sd_of_sections(ask: Ask, evidence: Evidence) -> Measure:
+def sd_of_sections(ask: Ask, evidence: Evidence) -> Measurement:
     """The SD of the sections' means, dividing by their number as Srisrisawang (2020) does."""
-    return Measure(evidence.scale(ask) * evidence.scores(ask).groupby("split")[ask.metric].mean().std(ddof=0))
+    return Measurement(evidence.scale(ask) * evidence.scores(ask).groupby("split")[ask.metric].mean().std(ddof=0))
 
 
-def sections_by_method(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
-    """One panel a row, with each section's accuracy over trial time."""
-    methods = {name: evidence.method(ask) for name, ask in evidence.grid(exhibit).named().items()}
-    yield picture(exhibit, evidence, _section_curves(methods), "Means with their standard error over subjects.")
+def sections_by_method(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
+    """One panel per row, with each section's accuracy over trial time."""
+    results = {name: evidence.result(ask) for name, ask in evidence.grid(exhibit).named().items()}
+    yield picture(exhibit, evidence, _section_curves(results), "Means with their standard error over subjects.")
 
 
-def sections_by_subject(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def sections_by_subject(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     yield picture(exhibit, evidence, _section_curves(_each_subject(exhibit, evidence)))
 
 
-def roc_by_subject(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
-    """One panel a subject, with each class against the rest."""
+def roc_by_subject(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
+    """One panel per subject, with each class against the rest."""
     from sklearn.metrics import roc_curve
 
     subjects = _each_subject(exhibit, evidence)
     figure, axes = panels(len(subjects), columns=2 if len(subjects) == 4 else 3, width=2.9, sharey=True)
-    for panel, (name, method) in zip(axes, subjects.items(), strict=True):
-        rows, classes = method.scored_predictions()
+    for panel, (name, result) in zip(axes, subjects.items(), strict=True):
+        rows, classes = result.scored_predictions()
         y_true, _, scores = class_arrays(rows, classes)
         for index in np.unique(y_true):
             false_rate, true_rate, _ = roc_curve(y_true == index, scores[:, index])
@@ -51,20 +51,20 @@ def roc_by_subject(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
     yield picture(exhibit, evidence, figure, "Each class against the rest, over all time steps that are scored.")
 
 
-def _each_subject(exhibit: Exhibit, evidence: Evidence) -> dict[str, Method]:
-    method = evidence.method(evidence.grid(exhibit).ask())
-    by_subject = method.predictions.groupby("subject", sort=False)
-    return {f"subject {subject}": replace(method, predictions=rows) for subject, rows in by_subject}
+def _each_subject(exhibit: Exhibit, evidence: Evidence) -> dict[str, MethodResult]:
+    result = evidence.result(evidence.grid(exhibit).ask())
+    by_subject = result.predictions.groupby("subject", sort=False)
+    return {f"subject {subject}": replace(result, predictions=rows) for subject, rows in by_subject}
 
 
-def _section_curves(methods: Mapping[str, Method]) -> Figure:
-    columns = 2 if len(methods) in (2, 4) else 3
-    figure, axes = panels(len(methods), columns=columns, width=8.7 / columns, sharey=True)
-    for panel, (name, method) in zip(axes, methods.items(), strict=True):
+def _section_curves(results: Mapping[str, MethodResult]) -> Figure:
+    columns = 2 if len(results) in (2, 4) else 3
+    figure, axes = panels(len(results), columns=columns, width=8.7 / columns, sharey=True)
+    for panel, (name, result) in zip(axes, results.items(), strict=True):
         bounds = []
-        for index, (section, rows) in enumerate(method.predictions.groupby("split", sort=False)):
+        for index, (section, rows) in enumerate(result.predictions.groupby("split", sort=False)):
             draw_time_course(panel, rows, index, label=plain(f"section {section}"), n_markers=5)
-            bounds.append(replace(method, predictions=rows).chance_bounds().max())
+            bounds.append(replace(result, predictions=rows).chance_bounds().max())
         panel.axhline(100 * max(bounds), color=GREY, linestyle=":", label="chance bound,\none subject")
         panel.set(title=plain(name), xlabel="seconds from the cue")
     for panel in axes[::columns]:

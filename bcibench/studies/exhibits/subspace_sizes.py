@@ -6,19 +6,19 @@ from math import nan
 import numpy as np
 import pandas as pd
 
-from bcibench.report.plots import series_plot
-from bcibench.report.style import panels, plain
+from bcibench.report.plots.scores import series_plot
+from bcibench.report.plots.style import panels, plain
 from bcibench.stats.intervals import Estimate, mean_estimate
+from bcibench.studies.cells import Ask
 from bcibench.studies.evidence import Evidence, Unmeasured
 from bcibench.studies.exhibits.charts import picture
 from bcibench.studies.exhibits.inference import unit_of
-from bcibench.studies.findings import Finding
-from bcibench.studies.grid import Ask
-from bcibench.studies.measure import Measure
+from bcibench.studies.findings import ExhibitOutput
+from bcibench.studies.measure import Measurement
 from bcibench.studies.study import Exhibit
 
 
-def each_subjects_choice(ask: Ask, evidence: Evidence) -> Measure | None:
+def each_subjects_choice(ask: Ask, evidence: Evidence) -> Measurement | None:
     """The mean over subjects, when each has its own choice among the cell's runs; of equals the first.
 
     Under ``best_of`` the subject's test score chooses. Otherwise each split takes the run whose search scored
@@ -35,10 +35,10 @@ def each_subjects_choice(ask: Ask, evidence: Evidence) -> Measure | None:
         values = ranked.drop_duplicates(["subject", "split"]).groupby("subject")[ask.metric].mean()
     else:
         raise Unmeasured("Its runs have no search, so there is no score inside the training trials to choose by.")
-    return Measure(evidence.scale(ask) * values.mean())
+    return Measurement(evidence.scale(ask) * values.mean())
 
 
-def size_maps(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def size_maps(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """For each subject, the cells as a map: test sizes in the rows, training sizes in the columns."""
     grid = evidence.grid(exhibit)
     table = pd.DataFrame({cell: evidence.by_subject(ask) for cell, ask in grid.cells().items()})
@@ -57,12 +57,12 @@ def size_maps(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
     yield picture(exhibit, evidence, figure, "Sizes are trials in a subspace.")
 
 
-def outlier_effect(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def outlier_effect(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """One series for each rule of removal among the rows, over the training sizes that allow it."""
     grid = evidence.grid(exhibit)
     found: dict[str, dict[int, Estimate]] = {}
     for ask in grid.cells().values():
-        model = evidence.job(ask).classifier
+        model = evidence.method(ask).classifier
         rule = f"{model.outliers} of angle {model.outlier_angle}" if model.outliers else "no removal"
         found.setdefault(rule, {})[model.train_size] = mean_estimate(evidence.by_subject(ask))
     sizes = sorted({size for estimates in found.values() for size in estimates})

@@ -7,11 +7,12 @@ from scipy.signal import periodogram
 
 from bcibench.core.data import Array, Trials
 from bcibench.core.framing import frame_spans
+from bcibench.core.plurals import counted
 from bcibench.datasets.base import natural_order
-from bcibench.report.style import DIVERGING, new_figure, plain
+from bcibench.report.plots.style import DIVERGING, new_figure, plain
 from bcibench.studies.evidence import Evidence, Unmeasured
 from bcibench.studies.exhibits.charts import picture
-from bcibench.studies.findings import Finding
+from bcibench.studies.findings import ExhibitOutput
 from bcibench.studies.study import Exhibit
 
 HERTZ = np.arange(4, 41)
@@ -36,11 +37,11 @@ def power_change(trials: Trials, classes: Sequence[str]) -> tuple[Array, Array]:
         return info.tmin + spans.mean(axis=1) / info.sfreq, 10 * np.log10(by_class / baseline)
 
 
-def maps(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
-    """One panel a channel and class, averaged over the subjects."""
+def maps(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
+    """One panel per channel and class, averaged over the subjects."""
     ask = evidence.grid(exhibit).ask()
     subjects, info = evidence.chosen(ask).subjects, evidence.trials(ask).info
-    classes = evidence.job(ask).dataset.class_names or natural_order(set(info.y))
+    classes = evidence.method(ask).dataset.class_names or natural_order(set(info.y))
     times, changes = zip(*(power_change(evidence.trials(ask, name), classes) for name in subjects), strict=True)
     seconds = min(times, key=len)
     mean = np.mean([change[..., : len(seconds)] for change in changes], axis=0)
@@ -58,6 +59,6 @@ def maps(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
     figure.colorbar(image, ax=axes, label="change of power (dB)", shrink=0.6)
     caption = (
         f"Power in Hann windows of {LENGTH:g} s, relative to that of all classes before the cue; "
-        f"the mean of {len(subjects)} subject{'s' * (len(subjects) > 1)}."
+        f"the mean of {counted(len(subjects), 'subject')}."
     )
     yield picture(exhibit, evidence, figure, caption)

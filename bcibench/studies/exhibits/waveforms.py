@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bcibench.report.style import COLOURS, add_legend, panels, plain
+from bcibench.report.plots.style import COLOURS, add_legend, panels, plain
 from bcibench.studies.evidence import Evidence
 from bcibench.studies.exhibits.charts import picture
-from bcibench.studies.findings import Finding
+from bcibench.studies.findings import ExhibitOutput
 from bcibench.studies.study import Exhibit
 
 
-def class_averages(exhibit: Exhibit, evidence: Evidence) -> Iterator[Finding]:
+def class_averages(exhibit: Exhibit, evidence: Evidence) -> Iterator[ExhibitOutput]:
     """For each subject, each class's average on the first channel."""
     ask = evidence.grid(exhibit).ask()
     subjects = evidence.chosen(ask).subjects

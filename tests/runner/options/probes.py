@@ -25,17 +25,9 @@ class Filtering(Preprocessing):
         log("filter")
         return super().filter(signal, sfreq)
 
-    def __call__(self, source, *, subject):
-        if subject == "c":
-            _wait_while("hold")
-        return super().__call__(source, subject=subject)
-
 
 def logged_covariances(X):
     log("covariances")
-    if Path("die_once").exists():
-        Path("die_once").unlink()
-        os._exit(3)
     return covariances(X)
 
 

@@ -1,0 +1,1 @@
+"""The fast search for the RBF SVM's C and γ."""

@@ -1,0 +1,28 @@
+"""Classifiers whose model is a scikit-learn estimator."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bcibench.core.data import Array
+from bcibench.core.errors import require
+from bcibench.core.estimators import Classifier
+
+
+class SklearnClassifier(Classifier):
+    """After ``fit``, ``model_`` is the fitted scikit-learn estimator."""
+
+    def fit_model(self, model: Any, X: ArrayLike, y: ArrayLike) -> Self:
+        self.check_params()
+        require(np.ptp(X, axis=0).any(), "Every feature is constant in the training trials.")
+        self.model_ = model.fit(X, y)
+        self.classes_ = self.model_.classes_
+        return self
+
+    def class_scores(self, X: Array) -> Array:
+        if not hasattr(self.model_, "decision_function"):
+            probabilities: Array = self.model_.predict_proba(X)
+            return probabilities
+        scores: Array = self.model_.decision_function(X)
+        return np.column_stack([np.zeros(len(X)), scores]) if scores.ndim == 1 else scores

@@ -1,0 +1,130 @@
+"""Whether a method's parts fit together, and which would if they do not."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from sklearn.base import BaseEstimator, clone
+
+from bcibench.aggregate.base import Aggregate
+from bcibench.aggregate.frames import ScoreAggregate
+from bcibench.config.compose import Composer
+from bcibench.config.objects import check_type
+from bcibench.config.overrides import Override
+from bcibench.config.targets import find_target
+from bcibench.core.errors import InputError, listing, require
+from bcibench.core.estimators import Kind, uses_test_data
+from bcibench.core.grid import Grid
+from bcibench.runner.method import Method
+
+
+def takes(group: str, config: Mapping[str, Any]) -> tuple[Kind, ...]:
+    """An outside estimator declares it in its config; by default features take signals, classifiers vectors."""
+    if "takes" in config:
+        check_type(f"{group}.takes", config["takes"], Kind)
+        return (config["takes"],)
+    return getattr(find_target(group, config), "takes", ("signals" if group == "feature" else "vectors",))
+
+
+def gives(group: str, config: Mapping[str, Any]) -> Kind | None:
+    """None for an outside feature that does not say."""
+    check_type(f"{group}.gives", config.get("gives"), Kind | None)
+    kind: Kind | None = config.get("gives") or getattr(find_target(group, config), "gives", None)
+    return kind
+
+
+def must_flatten(config: Mapping[str, Any]) -> bool:
+    given, taken = gives("feature", config["feature"]), takes("classifier", config["classifier"])
+    return "vectors" in taken and (given == "vectors" or given not in taken)
+
+
+def check_shapes(source: str, sink: str, config: Mapping[str, Any], composer: Composer) -> None:
+    """Refuse a ``source`` group whose output the ``sink`` group cannot take."""
+
+    def offer(group: str, fits: Callable[[Mapping[str, Any]], bool]) -> str:
+        names = []
+        for option in composer.catalogue.options(group):
+            with suppress(InputError):
+                if fits(composer.compose([Override(group, option)])[group]):
+                    names.append(option)
+        return f"\nThese would fit: {group}={listing(names, most=30)}" if names else ""
+
+    given, taken = gives(source, config[source]), takes(sink, config[sink])
+    if not _fits(given, taken):
+        raise InputError(
+            f"{sink}={config[sink]['option']} takes {' or '.join(taken)}, "
+            f"but {source}={config[source]['option']} gives {given}."
+            + offer(source, lambda other: _fits(gives(source, other), taken))
+            + offer(sink, lambda other: _fits(given, takes(sink, other)))
+        )
+
+
+def _fits(given: Kind | None, taken: tuple[Kind, ...]) -> bool:
+    """Anything can be flattened into a vector."""
+    return given is None or given in taken or "vectors" in taken
+
+
+def check_values(group: str, estimator: Any, grid: Grid) -> None:
+    """scikit-learn's own estimators know their valid values, and would say so only at the first fit."""
+    if type(estimator).__module__.startswith("bcibench."):
+        return
+    for params in [{name: value} for name, values in grid.items() for value in values] or [{}]:
+        require(
+            not any(isinstance(value, dict) and "_target_" in value for value in params.values()),
+            f"{group}.search takes plain values. To compare estimators, give each a file, and sweep over them with -m.",
+        )
+        candidate = clone(estimator).set_params(**({name: values[0] for name, values in grid.items()} | params))
+        for part in (candidate, *candidate.get_params().values()):
+            if isinstance(part, BaseEstimator) and type(part).__module__.startswith("sklearn."):
+                try:
+                    with suppress(AttributeError):
+                        part._validate_params()
+                except ValueError as error:
+                    raise InputError(f"{group}: {error}") from error
+
+
+def check_method(method: Method) -> None:
+    check_values("feature", method.feature, method.feature_grid)
+    check_values("classifier", method.classifier, method.classifier_grid)
+    protocol, leaks = method.protocol, method.protocol.leaks
+    name = {group: f"{group}={config['option']}" for group, config in method.config.items() if isinstance(config, dict)}
+    require(
+        takes("feature", method.config["feature"]) != ("vectors",),
+        f"{name['feature']} takes vectors, and a feature is given whole trials. "
+        "Make it a step in the classifier's pipeline, and use feature=samples.",
+    )
+    require(
+        not method.aggregate.side_by_side or "vectors" in takes("classifier", method.config["classifier"]),
+        f"{name['aggregate']} joins frames into one vector, which {name['classifier']} does not take. "
+        "Use aggregate=sam, or classifier=adaboost.",
+    )
+    require(
+        "frame_split" not in leaks or (method.aggregate.per_frame and method.preprocessing.screen() is None),
+        "validation.as_published=frame_split divides frames. Add aggregate=framed, with a preprocessing that "
+        "rejects no trials.",
+    )
+    require(
+        "half_vote" not in leaks or isinstance(method.aggregate, ScoreAggregate),
+        "validation.as_published=half_vote counts votes. Add aggregate=sam.",
+    )
+    require(
+        "tune_on_test" not in leaks or method.feature_grid or method.classifier_grid,
+        "validation.as_published=tune_on_test needs a search, and neither the feature nor the classifier has one.",
+    )
+    if protocol.causal:
+        require(
+            method.preprocessing.causal,
+            f"{name['validation']} may not look ahead, and the filters of {name['preprocessing']} do. "
+            "Leave preprocessing= out to get causal ones, or use preprocessing=none.",
+        )
+        require(
+            type(method.aggregate) is Aggregate,
+            f"{name['validation']} cuts its own frames, so {name['aggregate']} does not fit. Use aggregate=none.",
+        )
+        for group in ("feature", "classifier"):
+            estimator = getattr(method, group)
+            require(
+                not uses_test_data(estimator) or getattr(estimator, "causal", False),
+                f"{name['validation']} may not look ahead, and {name[group]} uses all test trials at once. "
+                "Use validation=cross_session.",
+            )

@@ -1,0 +1,181 @@
+"""From a command line to the runner's methods and settings."""
+
+import sys
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+from sklearn.base import clone
+
+from bcibench.config import compatibility
+from bcibench.config.catalogue import GROUPS, Catalogue, replacement_note
+from bcibench.config.compose import SEARCHED, Composer, Config
+from bcibench.config.objects import RESERVED, build, check_options, check_type
+from bcibench.config.overrides import SETTINGS, Override, expand
+from bcibench.core.errors import InputError, require, unknown
+from bcibench.core.grid import Grid
+from bcibench.results.saved import Configs, method_configs
+from bcibench.results.scores import METRICS
+from bcibench.runner.method import Method
+from bcibench.runner.settings import Settings
+from bcibench.stats.paired import CORRECTIONS
+
+
+@dataclass(frozen=True)
+class Request:
+    methods: list[Method]
+    settings: Settings
+
+
+class MethodMaker:
+    """Composes and checks methods. Python files in the user's config folders become importable."""
+
+    def __init__(self, config_dirs: Sequence[str | Path] = ()) -> None:
+        self.catalogue = Catalogue.open(config_dirs)
+        self.composer = Composer(self.catalogue)
+        sys.path += [str(folder) for folder in self.catalogue.folders if str(folder) not in sys.path]
+
+    def request(self, overrides: Sequence[str], *, multirun: bool = False, saved: Path | None = None) -> Request:
+        bases: Mapping[str, tuple[Mapping[str, str], Any]] = {"": ({}, None)} if saved is None else _read(saved)
+        methods = []
+        for base_name, (base_factors, base) in bases.items():
+            for factors, choice in expand(overrides, self.catalogue, multirun=multirun):
+                if clash := [each.key for each in choice if each.key in base_factors]:
+                    raise InputError(f"The saved config sweeps {clash[0]}, so it cannot be set as well.")
+                config = self.composer.compose(choice, saved=base)
+                name = "+".join(filter(None, [base_name, _name(factors)])) or _default_name(config)
+                saved_groups = set(base or ()) - {each.key for each in choice}
+                methods.append(self._method(name, {**base_factors, **factors}, config, saved_groups))
+        return Request(methods, _settings(config))
+
+    def _method(self, name: str, factors: Mapping[str, str], config: Config, saved_groups: Set[str]) -> Method:
+        """Build and check one method. The ``saved_groups`` come from a saved config, and not from option files."""
+        check_type("seed", config["seed"], int)
+        for key, valid in (("metric", [None, *METRICS]), ("correction", list(CORRECTIONS))):
+            if config[key] not in valid:
+                raise unknown(key, config[key], filter(None, valid))
+        feature, feature_grid = _estimator("feature", config["feature"], needs="transform")
+        classifier, classifier_grid = _estimator("classifier", config["classifier"], needs="predict")
+        compatibility.check_shapes("preprocessing", "feature", config, self.composer)
+        compatibility.check_shapes("feature", "classifier", config, self.composer)
+        aggregate = build("aggregate", config["aggregate"])
+        _check_params("aggregate", aggregate)
+        replacements = self.composer.replacements(config, [group for group in GROUPS if group not in saved_groups])
+        method = Method(
+            name=name,
+            dataset=build("dataset", config["dataset"]),
+            preprocessing=build("preprocessing", config["preprocessing"]),
+            feature=feature,
+            classifier=classifier,
+            aggregate=aggregate,
+            protocol=build("validation", config["validation"]),
+            feature_grid=feature_grid,
+            classifier_grid=classifier_grid,
+            flatten=compatibility.must_flatten(config),
+            seed=config["seed"],
+            profile=config["profile"],
+            factors=factors,
+            summaries={group: self._summary(group, config[group], group in saved_groups) for group in SEARCHED},
+            config={key: value for key, value in config.items() if key not in SETTINGS},
+            replacement_notes=tuple(replacement_note(path) for path in replacements),
+        )
+        if method.preprocessing.window is None and method.dataset.window is not None:
+            window = method.protocol.default_window(method.dataset.window)
+            method = replace(method, preprocessing=replace(method.preprocessing, window=window))
+        compatibility.check_method(method)
+        return method
+
+    def _summary(self, group: str, config: Mapping[str, Any], is_saved: bool) -> str:
+        """What the option is, and the values of the keys that are not searched."""
+        option = config["option"]
+        description = self.catalogue.summary(group, option).rstrip(".")
+        if description and is_saved:
+            # The config may have been saved with a user's file, whose name another option has today.
+            today = self.composer.compose([Override(group, option)])[group]
+            if today.get("_target_") != config["_target_"]:
+                description = ""
+        left_out = (*RESERVED, *(config.get("search") or ()))
+        values = [f"{key}={value}" for key, value in config.items() if key not in left_out and value is not None]
+        return f"{description or config['_target_']} ({', '.join([option, *values])})"
+
+
+def _name(factors: Mapping[str, str]) -> str:
+    """A swept method is named by what sets it apart."""
+    leaves = [key.rpartition(".")[2] for key in factors]
+    parts = []
+    for leaf, (key, value) in zip(leaves, factors.items(), strict=True):
+        if key in GROUPS:
+            parts.append(value)
+        elif leaves.count(leaf) == 1:
+            parts.append(f"{leaf}={value}")
+        else:
+            parts.append(f"{key}={value}")
+    return "+".join(parts)
+
+
+def _default_name(config: Config) -> str:
+    options = (config[group]["option"] for group in ("feature", "classifier", "aggregate"))
+    return "+".join(option for option in options if option != "none")
+
+
+def _estimator(group: str, config: Mapping[str, Any], *, needs: str) -> tuple[Any, Grid]:
+    estimator = build(group, config, reserved=RESERVED)
+    require(
+        all(hasattr(estimator, method) for method in ("get_params", "fit", needs)),
+        f"{group}={config['option']} is not a scikit-learn estimator with get_params, fit and {needs}.",
+    )
+    _check_params(group, estimator)
+    grid = config.get("search") or {}
+    check_type(f"{group}.search", grid, Mapping[str, Sequence[Any]])
+    for name, values in grid.items():
+        if name not in estimator.get_params():
+            raise unknown(f"parameter in {group}.search:", name, estimator.get_params())
+        require(values, f"{group}.search.{name} is empty.")
+        for value in values:
+            if "__" not in name:
+                check_options(group, type(estimator), {name: value})
+            _check_params(group, clone(estimator).set_params(**{name: value}))
+    return estimator, grid
+
+
+def _check_params(group: str, estimator: Any) -> None:
+    try:
+        getattr(estimator, "check_params", lambda: None)()
+    except InputError as error:
+        raise InputError(f"{group}: {error}") from error
+
+
+def _settings(config: Config) -> Settings:
+    hints = {"jobs": int | None, "cache_limit_gb": float, "figures": bool}
+    for key in SETTINGS:
+        check_type(key, config[key], hints.get(key, str | None))
+    n_workers = None if config["jobs"] == -1 else config["jobs"]
+    require(n_workers is None or n_workers >= 1, f"jobs must be at least 1, or null for all cores, not {n_workers}.")
+    require(config["cache_limit_gb"] >= 0, "cache_limit_gb cannot be negative.")
+    output, cache = (Path(config[key]).expanduser() if config[key] else None for key in ("output", "cache"))
+    require(cache is None or not cache.is_file(), f"cache={cache} is a file. Name a folder, or null for none.")
+    return Settings(
+        n_workers=n_workers,
+        output=output,
+        cache=cache,
+        cache_limit_gb=config["cache_limit_gb"],
+        cluster=config["cluster"],
+        figures=config["figures"],
+    )
+
+
+def _read(path: Path) -> Configs:
+    path = path / "config.yaml" if path.is_dir() else path
+    try:
+        configs = method_configs(yaml.safe_load(path.read_bytes()))
+    except (OSError, yaml.YAMLError, AttributeError, TypeError) as error:
+        raise InputError(f"{path} cannot be read as a saved config: {error}") from error
+    for _, config in configs.values():
+        for group in set(GROUPS) & set(config):
+            require(
+                isinstance(config[group], dict) and "option" in config[group],
+                f"{path} is not a saved config: {group} has no 'option'. Get one from: bcibench run --cfg",
+            )
+    return configs

@@ -1,0 +1,171 @@
+"""A user's own recordings, in any format that ``formats`` reads, described by a few keys."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from bcibench.core.data import Array, Recording, Trials
+from bcibench.core.errors import InputError, listing, note, require, unknown
+from bcibench.datasets.base import FileDataset, natural_order
+from bcibench.datasets.files.events import check_found, describe_events, find_cues
+from bcibench.datasets.files.joining import join_runs
+from bcibench.datasets.files.pattern import RunFile, arrange, compile_pattern, find_recordings
+from bcibench.datasets.files.recording import event_table, open_recording, parts, signal_rows
+from bcibench.datasets.files.segments import overlapping, unbroken
+from bcibench.datasets.formats.contents import Contents, Events, Hints
+from bcibench.datasets.formats.voltage import to_microvolts
+
+INSPECT = "bcibench data inspect PATH shows what a file or folder holds, and writes the keys for it."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Files(FileDataset):
+    """The keys are explained in docs/own-data.md."""
+
+    pattern: str = "{subject}.*"
+    sessions: Sequence[int | str] | None = None
+    runs: Sequence[int | str] | None = None
+    events: Mapping[int | str, int | str | None] | None = None
+    markers: str | None = None
+    event_table: str | None = None
+    channels: Sequence[int | str] | None = None
+    ch_names: Sequence[int | str] | str | None = None
+    unit: Literal["V", "mV", "uV", "µV", "nV"] | None = None
+    sfreq: float | str | None = None
+    signal: str | None = None
+    onsets: str | None = None
+    axes: Sequence[Literal["trials", "channels", "samples"]] | None = None
+    tmin: float | None = None
+
+    folder_names = ("files",)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        compile_pattern(self.pattern)
+        mapped = self._mapped_classes()
+        require(self.events is None or len(mapped) >= 2, "dataset.events must map events to at least two classes.")
+        for name in self.class_names:
+            if mapped and name not in mapped:
+                raise unknown("class of dataset.events:", name, mapped)
+        require(not isinstance(self.sfreq, int | float) or self.sfreq > 0, "dataset.sfreq must be positive.")
+        require(not self.window or self.window[0] < self.window[1], "dataset.window must be [start, end] in seconds.")
+        require(self.channels is None or self.channels, "dataset.channels is empty.")
+
+    @property
+    def title(self) -> str:
+        return f"the recordings in {self.folder.resolve().name}"
+
+    @property
+    def class_names(self) -> tuple[str, ...]:
+        return super().class_names or self._mapped_classes()
+
+    @property
+    def hints(self) -> Hints:
+        return Hints(**{field.name: getattr(self, field.name) for field in fields(Hints)})
+
+    def where_from(self) -> str:
+        return f"Check dataset.root and dataset.pattern={self.pattern}\n{INSPECT}"
+
+    def all_subjects(self) -> list[str]:
+        return natural_order(self.by_subject)
+
+    def files(self, subject: str) -> list[Path]:
+        return list(dict.fromkeys(path for run in self.by_subject[subject] for path in parts(run.path, self.hints)))
+
+    def missing_error(self, subjects: Sequence[str], *, cause: str = "") -> InputError:
+        names = (path.name for subject in subjects for path in self.missing(subject))
+        return InputError(f"{self.folder} lacks {listing(names)}. Check dataset.event_table.")
+
+    @cached_property
+    def by_subject(self) -> dict[str, list[RunFile]]:
+        found = find_recordings(self.folder, self.pattern)
+        tables = {event_table(self.folder / name, self.hints) for name in found if self.event_table}
+        found = {name: filled for name, filled in found.items() if self.folder / name not in tables}
+        return arrange(self.folder, found, sessions=self.sessions, runs=self.runs)
+
+    def load(self, subject: str) -> Iterable[Recording] | Trials:
+        return join_runs(self._load(subject), subject=subject)
+
+    def _mapped_classes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(str(name) for name in (self.events or {}).values() if name is not None))
+
+    def _load(self, subject: str) -> Iterator[Recording | Trials]:
+        signals: dict[bytes, str] = {}
+        seen: Counter[str] = Counter()
+        idle = []
+        for run in self.by_subject[subject]:
+            contents = open_recording(run.path, self.hints)
+            for key, value in contents.guessed.items():
+                note(f"dataset.{key} is not set, and {value} is taken for it.")
+            require(contents.sfreq, f"{run.name} does not give its sampling rate. Set dataset.sfreq, in Hz.")
+            for place, events in contents.events.items():
+                if not self.markers or self.hints.names_markers(place):
+                    seen.update(events.texts.tolist())
+            if not self.events:
+                raise InputError(
+                    f"dataset.events must map events to classes. {run.name} has {describe_events(seen)}.\n{INSPECT}"
+                )
+            cues = find_cues(contents, self.events, self.markers, source=run.name)
+            if not len(cues.at):
+                idle.append(run.name)
+                continue
+            signal, names = self._signal(contents, run.name)
+            twin = signals.setdefault(hashlib.sha256(np.ascontiguousarray(signal).data).digest(), run.name)
+            require(twin == run.name, f"{run.name} is a copy of {twin}, so its trials would count twice. Remove it.")
+            yield from self._parts(contents, signal, names, cues, run, subject)
+        check_found(seen, self.events or {}, needed=self.class_names, who=f"Subject {subject}")
+        if idle:
+            note(f"Left out, since they have none of dataset.events: {listing(idle)}.")
+
+    def _signal(self, contents: Contents, source: str) -> tuple[Array, tuple[str, ...]]:
+        rows = signal_rows(contents, self.channels, source=source)
+        names, kinds, units = zip(*(contents.channels[row] for row in rows), strict=True)
+        signal = contents.signal[..., rows, :].astype(float, copy=False)
+        spread = np.fmax.reduce(signal, axis=-1) - np.fmin.reduce(signal, axis=-1)
+        varies = spread.reshape(-1, len(rows)).any(axis=0)
+        flat = [name for name, is_live in zip(names, varies, strict=True) if not is_live]
+        if flat:
+            note(f"{source}: these channels are flat: {listing(flat)}. To leave them out, set dataset.channels.")
+        if "fNIRS" not in kinds:
+            signal = to_microvolts(signal, contents.sfreq or 0, stated=units, given=self.unit, source=source)
+        return signal, names
+
+    def _parts(
+        self, contents: Contents, signal: Array, names: tuple[str, ...], cues: Events, run: RunFile, subject: str
+    ) -> Iterable[Recording | Trials]:
+        sfreq = contents.sfreq or 0
+        if signal.ndim == 2:
+            window = self.window or (0.0, 0.0)
+            whole = Recording(
+                signal=signal,
+                sfreq=sfreq,
+                ch_names=names,
+                cues=cues.at,
+                labels=cues.texts,
+                artifacts=overlapping(cues.at / sfreq, window, contents.bad_spans),
+                session=run.session,
+                run=run.run,
+                source=run.name,
+            )
+            return unbroken(whole, contents.breaks, window)
+        complete = np.isfinite(signal[cues.at]).all(axis=(1, 2))
+        for count, cause in (
+            (len(signal) - len(cues.at), "no class in dataset.events"),
+            (np.sum(~complete), "missing samples"),
+        ):
+            if count:
+                note(f"{run.name}: {count} of {len(signal)} trials have {cause}, and are left out.")
+        require(complete.any(), f"{run.name}: all trials have missing samples. Check dataset.channels.")
+        tmin = contents.tmin if self.tmin is None else self.tmin
+        X, y = signal[cues.at[complete]], cues.texts[complete]
+        return [
+            Trials.from_arrays(
+                X, y, sfreq=sfreq, subject=subject, ch_names=names, tmin=tmin, session=run.session, run=run.run
+            )
+        ]

@@ -1,0 +1,114 @@
+"""Guessing the pattern of a folder of recordings from their names."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import takewhile
+from pathlib import Path, PurePosixPath
+
+from bcibench.core.errors import listing, note, require
+from bcibench.datasets.files.pattern import compile_pattern, recordings_under
+from bcibench.datasets.formats import READERS, bids
+
+_START = r"(?<![a-z])"
+_TAGS = {
+    "subject": (
+        rf"{_START}(sub-)[a-z\d]+",
+        rf"{_START}((?:subject|subj|sub|participant|patient|user|vp|s|p)[-_ ]?)\d+",
+    ),
+    "session": (rf"{_START}(ses-)[a-z\d]+", rf"{_START}((?:session|sess|ses|day)[-_ ]?)\d+"),
+    "run": (rf"{_START}((?:run|block|r)[-_ ]?)\d+",),
+}
+_SIDE = re.compile(
+    r"(^|[/_. -])(events?|markers?|labels?|channels|readme|participants|license)\.(csv|tsv|txt)$", re.IGNORECASE
+)
+_BIDS_TABLE = re.compile(r"(^|/)sub-[^/]*(?<!_eeg)\.tsv$")
+_TABLE_ENDING = re.compile(r"[_. -](event|marker|label)s?\.(csv|tsv|txt)", re.IGNORECASE)
+
+
+def guess_pattern(root: Path) -> str:
+    names = _main_kind(root)
+    if len(names) == 1 and "/" not in names[0]:
+        return literal(names[0])
+    templates = [literal(name) for name in names]
+    for field, tags in _TAGS.items():
+        for tag in tags:
+            if all(re.search(tag, template, re.IGNORECASE) for template in templates):
+                templates = [_tagged(template, tag, field) for template in templates]
+                break
+    inside_one = any(re.fullmatch(tag, part, re.IGNORECASE) for tag in _TAGS["subject"] for part in root.parts[-3:])
+    if "{subject}" not in templates[0] and not inside_one:
+        templates = _untagged_subjects(templates)
+    pattern = "/".join(_common(parts) for parts in zip(*(template.split("/") for template in templates), strict=True))
+    # Files that differ in more than their fields would count as one run twice.
+    matches = [compile_pattern(pattern).fullmatch(name) for name in names]
+    if not all(matches):
+        return "{subject}" + "/*" * names[0].count("/") + PurePosixPath(names[0]).suffix
+    distinct = {tuple(match.groups()) for match in matches if match}
+    return pattern if len(distinct) == len(names) else pattern.replace("{run}", "*").replace("**", "*")
+
+
+def literal(name: str) -> str:
+    return re.sub(r"[{}*\\]+", "*", name)
+
+
+def guess_event_table(path: Path) -> str | None:
+    """A table named after the recording, such as ``run1_events.csv`` for ``run1.edf``."""
+    beside = sorted(file.name for file in path.parent.iterdir() if file.name.startswith(path.stem))
+    endings = [name.removeprefix(path.stem) for name in beside]
+    return next((f"{{name}}{end}" for end in endings if _TABLE_ENDING.fullmatch(end)), None)
+
+
+def _main_kind(root: Path) -> list[str]:
+    """The recordings of the commonest format and depth; in a BIDS folder, of the commonest task."""
+    every = [name for name in recordings_under(root) if not _SIDE.search(name) and not _BIDS_TABLE.search(name)]
+    names = [n for n in every if bids.RECORDING.fullmatch(PurePosixPath(n).stem) and "derivatives/" not in n] or every
+    require(names, f"{root} holds no recording of a known format: {listing(READERS, most=20)}.")
+    kinds = {
+        name: (PurePosixPath(name).suffix.lower(), name.count("/"), *re.findall(r"_task-[^_]+", name)) for name in names
+    }
+    counts = Counter(kinds.values())
+    main = max(counts, key=lambda kind: (counts[kind], READERS[str(kind[0])] != "delimited"))
+    if others := [name for name in every if kinds.get(name) != main]:
+        note(f"Of another format, depth or task, and to be inspected apart: {listing(others, most=20)}.")
+    return [name for name in names if kinds[name] == main]
+
+
+def _tagged(template: str, tag: str, field: str) -> str:
+    """The first tag, and each later one that has the same value."""
+    values = [match[0].removeprefix(match[1]) for match in re.finditer(tag, template, re.IGNORECASE)]
+    return re.sub(
+        tag, lambda m: f"{m[1]}{{{field}}}" if m[0] == m[1] + values[0] else m[0], template, flags=re.IGNORECASE
+    )
+
+
+def _untagged_subjects(templates: list[str]) -> list[str]:
+    """The top folder if there is one, else the names' first word or number if that varies, else the whole name."""
+    if "/" in templates[0]:
+        return [re.sub(r"^[^/{]+(?=/)", "{subject}", template) for template in templates]
+    for start, field in ((r"^[^\W\d_]+(?=[_ -])", "{subject}"), (r"^([^\W\d_]{0,2})\d+", r"\1{subject}")):
+        starts = [re.match(start, template) for template in templates]
+        if all(starts) and len({match[0] for match in starts if match}) > 1:
+            return [re.sub(start, field, template) for template in templates]
+    return [t if "{" in t else "{subject}" + PurePosixPath(t).suffix for t in templates]
+
+
+def _shared_start(texts: Sequence[str]) -> str:
+    return "".join(letters[0] for letters in takewhile(lambda same: len(set(same)) == 1, zip(*texts, strict=False)))
+
+
+def _common(parts: tuple[str, ...]) -> str:
+    """What the names share around their fields, with a wildcard where they differ."""
+    pieces = [re.split(r"(\{\w+\})", part) for part in parts]
+    if len({tuple(piece[1::2]) for piece in pieces}) > 1:
+        return "*"
+    merged = []
+    for texts in zip(*pieces, strict=True):
+        if len({text.casefold() for text in texts}) == 1:
+            merged.append(texts[0])
+            continue
+        # A shared digit or letter is chance more often than not, so only whole words are kept.
+        start = re.sub(r"(\d.*|[^\W_]*)$", "", _shared_start(texts), count=1)
+        end = re.sub(r"^[^\W_]*", "", _shared_start([text[len(start) :][::-1] for text in texts])[::-1])
+        merged.append(f"{start}*{end}")
+    return re.sub(r"\*+", "*", "".join(merged))

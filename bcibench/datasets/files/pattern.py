@@ -1,0 +1,120 @@
+"""Finding recordings by a pattern such as ``S{subject}/day{session}/*_run{run}.edf``."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from bcibench.core.errors import require, unknown
+from bcibench.datasets.base import natural_order
+from bcibench.datasets.formats import READERS
+
+FIELDS = ("subject", "session", "run")
+MAX_ENTRIES = 200_000
+_TOKEN = re.compile(r"(\*\*/|\*|\{[^{}]*\})")
+_WHOLE_NUMBER = r"(?!(?<=\d)\d)"
+_WHOLE_WORD = r"(?!(?<=[^\W\d_])[^\W\d_])"
+
+
+class RunFile(NamedTuple):
+    path: Path
+    name: str
+    """Its path inside the root."""
+    session: str
+    run: str
+
+
+def compile_pattern(pattern: str) -> re.Pattern[str]:
+    """A field never begins or ends inside a number, nor inside a word unless the pattern spells out what follows."""
+    tokens = [token for token in _TOKEN.split(pattern.replace("\\", "/").removeprefix("./")) if token]
+    require(
+        tokens and not pattern.startswith(("/", "\\", "..")) and sum("*" in token for token in tokens) <= 6,
+        f"dataset.pattern={pattern} must be a path inside dataset.root, with at most 6 wildcards.",
+    )
+    parts, seen = [], set()
+    for token, following in zip(tokens, [*tokens[1:], ""], strict=True):
+        if not _TOKEN.fullmatch(token):
+            parts.append(re.escape(token))
+        elif token == "*":
+            parts.append("[^/]*" + _WHOLE_WORD if following.startswith("{") else "[^/]*")
+        elif "*" in token:
+            parts.append("(?:[^/]+/)*")
+        elif (name := token[1:-1]) not in FIELDS:
+            raise unknown("field in dataset.pattern:", name, FIELDS)
+        else:
+            end = _WHOLE_NUMBER + _WHOLE_WORD if _TOKEN.fullmatch(following) else ""
+            parts.append(f"(?P={name})" if name in seen else f"{_WHOLE_NUMBER}(?P<{name}>[^/]+?){end}")
+            seen.add(name)
+    return re.compile("".join(parts), re.IGNORECASE)
+
+
+def recordings_under(root: Path, *, depth: int | None = None) -> list[str]:
+    """The files of known formats, as relative paths in natural order. Hidden files and folders are passed over."""
+    found = set(_walk(root, depth))
+    return natural_order(name for name in found if not _continues_another(name, found))
+
+
+def _continues_another(name: str, names: set[str]) -> bool:
+    """MNE continues a long recording a.fif in a-1.fif."""
+    first_part = re.sub(r"-\d+\.fif$", ".fif", name)
+    return first_part != name and first_part in names
+
+
+def find_recordings(root: Path, pattern: str) -> dict[str, dict[str, str]]:
+    """Each matching file's relative path, and the fields that it fills."""
+    regex = compile_pattern(pattern)
+    names = recordings_under(root, depth=None if "**" in pattern else len(re.findall(r"[/\\]", pattern)))
+    return {name: match.groupdict() for name in names if (match := regex.fullmatch(name))}
+
+
+def arrange(
+    root: Path,
+    found: dict[str, dict[str, str]],
+    *,
+    sessions: Sequence[int | str] | None,
+    runs: Sequence[int | str] | None,
+) -> dict[str, list[RunFile]]:
+    """Each subject's files, by session and then by run. Where the pattern names no run, they are numbered."""
+    places = {name: (filled.get("session", "1"), filled.get("run", "")) for name, filled in found.items()}
+    session_order = _ranks({session for session, _ in places.values()}, sessions, "session")
+    run_order = _ranks({run for _, run in places.values()}, runs, "run")
+    ranked = {
+        n: (session_order[s], run_order[r]) for n, (s, r) in places.items() if s in session_order and r in run_order
+    }
+    subjects: dict[str, list[RunFile]] = {}
+    for name in sorted(ranked, key=ranked.__getitem__):
+        (session, run), own = places[name], subjects.setdefault(found[name].get("subject", "1"), [])
+        earlier = [file for file in own if file.session == session]
+        for other in earlier:
+            require(
+                other.run != run and other.name.rpartition(".")[0] != name.rpartition(".")[0],
+                f"{other.name} and {name} are the same run. Make dataset.pattern match only one, or tell them apart.",
+            )
+        own.append(RunFile(root / name, name, session, run or str(len(earlier) + 1)))
+    return subjects
+
+
+def _ranks(known: set[str], wanted: Sequence[int | str] | None, field: str) -> dict[str, int]:
+    if wanted is None or not known:
+        return {name: rank for rank, name in enumerate(natural_order(known))}
+    require(known != {""}, f"dataset.{field}s needs {{{field}}} in dataset.pattern.")
+    ranks: dict[str, int] = {}
+    for rank, value in enumerate(wanted):
+        # The command line reads 01 as a number.
+        same = [name for name in known if name.casefold().lstrip("0") == str(value).casefold().lstrip("0")]
+        if not same:
+            raise unknown(f"{field} in dataset.{field}s:", value, natural_order(known))
+        ranks |= dict.fromkeys(same, rank)
+    return ranks
+
+
+def _walk(root: Path, depth: int | None) -> Iterator[str]:
+    n_entries = 0
+    for folder, folders, files in os.walk(root, followlinks=depth is not None):
+        inside = Path(folder).relative_to(root)
+        n_entries += len(folders) + len(files)
+        require(n_entries <= MAX_ENTRIES, f"{root} holds more than {MAX_ENTRIES:,} files. Name a folder inside it.")
+        deeper = depth is None or len(inside.parts) < depth
+        folders[:] = [name for name in folders if deeper and not name.startswith((".", "__MACOSX"))]
+        yield from ((inside / f).as_posix() for f in files if Path(f).suffix.lower() in READERS and f[0] not in ".~")

@@ -1,0 +1,76 @@
+"""Cutting a run into unbroken segments, so that no filter and no trial reaches across a gap."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from bcibench.core.data import Array, Recording
+from bcibench.core.errors import note, require
+
+
+class _Segment(NamedTuple):
+    start: int
+    stop: int
+    has_trial: Array
+    """For each cue of the run, whether its whole trial lies in this segment."""
+
+
+def unbroken(whole: Recording, breaks: list[int], window: tuple[float, float]) -> Iterator[Recording]:
+    """Cut a run at its pauses and missing samples. Segments that hold no whole trial are left out."""
+    trial_starts, trial_stops = _trial_bounds(whole, window)
+    segments = []
+    for start, stop in _spans_without_gaps(whole.signal, breaks):
+        has_trial = (trial_starts >= start) & (trial_stops <= stop)
+        if has_trial.any():
+            segments.append(_Segment(start, stop, has_trial))
+
+    n_lost = len(whole.cues) - sum(segment.has_trial.sum() for segment in segments)
+    if n_lost:
+        _report_lost_trials(whole, n_lost, window)
+
+    for number, (start, stop, has_trial) in enumerate(segments, start=1):
+        yield replace(
+            whole,
+            signal=whole.signal[:, start:stop],
+            cues=whole.cues[has_trial] - start,
+            labels=whole.labels[has_trial],
+            artifacts=None if whole.artifacts is None else whole.artifacts[has_trial],
+            run=whole.run if len(segments) == 1 else f"{whole.run}-{number}",
+        )
+
+
+def _trial_bounds(recording: Recording, window: tuple[float, float]) -> tuple[Array, Array]:
+    """Each trial's first and one-past-last sample. A trial includes its cue, even if the window does not."""
+    starts = recording.cues + round(window[0] * recording.sfreq)
+    stops = starts + round((window[1] - window[0]) * recording.sfreq)
+    return np.minimum(starts, recording.cues), np.maximum(stops, recording.cues + 1)
+
+
+def _spans_without_gaps(signal: Array, breaks: list[int]) -> list[tuple[int, int]]:
+    is_present = np.ravel(np.isfinite(signal).all(axis=0))
+    n_samples = len(is_present)
+    gap_edges = np.flatnonzero(np.diff(is_present)) + 1
+    edges = np.unique(np.clip([0, *breaks, *gap_edges, n_samples], 0, n_samples))
+    return [(start, stop) for start, stop in pairwise(edges) if is_present[start]]
+
+
+def _report_lost_trials(whole: Recording, n_lost: int, window: tuple[float, float]) -> None:
+    """Note a few lost trials. If most are lost, the settings are probably wrong, so that is refused."""
+    n_cues, seconds = len(whole.cues), whole.signal.shape[-1] / whole.sfreq
+    problem = (
+        f"{whole.source}: for {n_lost} of {n_cues} trials, dataset.window={list(window)} reaches outside the "
+        f"recording ({seconds:g} s) or into a gap in it."
+    )
+    require(2 * n_lost <= n_cues or n_lost == 1, f"{problem}\nCheck the window, the rate and the events' times.")
+    note(f"{problem} They are left out.")
+
+
+def overlapping(onsets: Array, window: tuple[float, float], spans: list[tuple[float, float]]) -> Array:
+    """Which trials' windows touch one of the spans. All times are in seconds."""
+    span_starts, span_ends = np.reshape(spans, (-1, 2)).T
+    trial_starts, trial_ends = onsets[:, None] + window[0], onsets[:, None] + window[1]
+    touches: Array = ((trial_starts <= span_ends) & (trial_ends > span_starts)).any(axis=1)
+    return touches

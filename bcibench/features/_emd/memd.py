@@ -1,0 +1,100 @@
+"""Multivariate empirical mode decomposition (Rehman and Mandic 2010)."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import ndtri
+
+from bcibench.core.data import Array
+from bcibench.core.estimators import slow
+from bcibench.features._emd.envelopes import mean_envelope
+
+USUAL, NEVER, SHARE = 0.075, 0.75, 0.075
+"""Rilling's criterion: the mean envelope, relative to the amplitude, exceeds USUAL in at most a SHARE of the
+samples, and NEVER in none."""
+MAX_SIFTS = 1000
+ROUNDING = 1e-10
+"""A remainder this small, relative to the signal, has no modes but those of rounding errors."""
+
+
+def hammersley_directions(n_directions: int, n_channels: int) -> Array:
+    """Unit vectors (n_directions, n_channels) spread evenly over half the sphere; one, if there is one channel.
+
+    Opposite directions have the same envelopes, so the other half would add nothing. The normal quantile takes
+    the Hammersley set from the cube to a Gaussian cloud, whose directions are uniform in any dimension.
+    """
+    if n_channels == 1:
+        return np.ones((1, 1))
+    first = 0.5 + (np.arange(n_directions) + 0.5) / (2 * n_directions)
+    others = [_radical_inverse(n_directions, base) for base in itertools.islice(_primes(), n_channels - 1)]
+    cloud = ndtri(np.column_stack([first, *others]))
+    directions: Array = cloud / np.linalg.norm(cloud, axis=1, keepdims=True)
+    return directions
+
+
+def _primes() -> Iterator[int]:
+    return (n for n in itertools.count(2) if all(n % k for k in range(2, math.isqrt(n) + 1)))
+
+
+def _radical_inverse(count: int, base: int) -> Array:
+    """The digits of 0, 1, ... mirrored about the point, at the middle of their cell.
+
+    Without a shuffle of the digits, all coordinates with a large base would rise together along one line.
+    The legacy generator is the one whose stream NumPy promises never to change.
+    """
+    digits = np.random.RandomState(base).permutation(base)
+    rest, values, cell = np.arange(count), np.zeros(count), 1.0
+    while rest.any():
+        cell /= base
+        values += cell * digits[rest % base]
+        rest //= base
+    return values + cell / 2
+
+
+def sift(signal: Array, directions: Array) -> Array | None:
+    """The fastest oscillation in (n_channels, n_times), or None if no projection oscillates."""
+    mode = signal
+    for count in range(MAX_SIFTS):
+        mean, amplitude, oscillating = mean_envelope(mode, directions)
+        if not oscillating:
+            return mode if count else None
+        size = np.linalg.norm(mean, axis=0)
+        if np.mean(size > USUAL * amplitude) <= SHARE and not np.any(size > NEVER * amplitude):
+            break
+        mode = mode - mean
+    return mode
+
+
+def sift_modes(signal: Array, directions: Array, *, n_modes: int) -> Array:
+    """Shape (n_modes + 1, n_channels, n_times): the modes, fastest first and zero once they run out, then the rest."""
+    modes = np.zeros((n_modes + 1, *signal.shape))
+    rest, floor = np.array(signal, dtype=float, order="C"), ROUNDING * np.ptp(signal, axis=1).max()
+    for number in range(n_modes):
+        if np.ptp(rest, axis=1).max() <= floor or (mode := sift(rest, directions)) is None:
+            break
+        modes[number], rest = mode, rest - mode
+    modes[-1] = rest
+    return modes
+
+
+def strongest_first(signal: Array) -> list[int]:
+    """The channels that are not flat, in an order that their samples decide and their positions do not."""
+    live = np.flatnonzero(np.ptp(signal, axis=1) > 0).tolist()
+    return sorted(live, key=lambda channel: (-signal[channel].copy().var(), signal[channel].tobytes()))
+
+
+@slow
+def memd(X: Array, *, n_modes: int, n_directions: int) -> Array:
+    """From (n_trials, n_channels, n_times) to (n_trials, n_modes + 1, n_channels, n_times), which sums to X.
+
+    A finite set of directions treats no two channels alike, so they are sorted before projecting and put back
+    afterwards. A flat channel goes to the residue whole.
+    """
+    modes = np.zeros((len(X), n_modes + 1, *X.shape[1:]))
+    modes[:, -1] = X
+    for trial, out in zip(X, modes, strict=True):
+        if order := strongest_first(trial):
+            out[:, order] = sift_modes(trial[order], hammersley_directions(n_directions, len(order)), n_modes=n_modes)
+    return modes

@@ -1,0 +1,87 @@
+"""Features that are one number for each of some modes of a trial's multivariate EMD."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Literal, Self, get_args
+
+import numpy as np
+
+from bcibench.core.data import Array
+from bcibench.core.errors import note, require, unknown
+from bcibench.core.estimators import Feature, Step, slow
+from bcibench.features._emd.memd import memd
+
+ModeMeasure = partial[float]
+"""From one mode, (n_channels, n_times), to a number."""
+Selection = Literal["number", "correlation"]
+DEPTH = 12
+"""Every feature asks for this many modes at least, so that all share one decomposition."""
+DEEPEST = 30
+
+
+def correlations(modes: Array) -> Array:
+    """Each mode's correlation with the signal, as a mean over channels: (..., n_modes, n_channels, n_times) in."""
+    centred = modes - modes.mean(axis=-1, keepdims=True)
+    signal = centred.sum(axis=-3, keepdims=True)
+    norms = np.linalg.norm(centred, axis=-1) * np.linalg.norm(signal, axis=-1)
+    each = np.divide(np.sum(centred * signal, axis=-1), norms, out=np.zeros_like(norms), where=norms > 0)
+    mean: Array = each.mean(axis=-1)
+    return mean
+
+
+@slow
+def measure_modes(decomposed: Array, *, numbers: Sequence[int], measure: ModeMeasure) -> Array:
+    """Shape (n_trials, 2, n_numbers): the measure of each of these modes, then its correlation with the signal."""
+    rows = np.array(numbers) - 1
+    return np.array([[[measure(trial[row]) for row in rows], correlations(trial)[rows]] for trial in decomposed])
+
+
+class ModeFeature(Feature):
+    """``modes`` count from 1, the fastest. A mode that a trial lacks is silence, whose value is 0.
+
+    With ``select="correlation"`` as many are chosen among the first twelve, by their mean correlation with the
+    signal in the training trials. ``modes_`` then has their numbers.
+    """
+
+    def __init__(self, *, modes: Sequence[int], select: Selection, n_directions: int) -> None:
+        self.modes = modes
+        self.select = select
+        self.n_directions = n_directions
+
+    @property
+    def learns(self) -> bool:  # type: ignore[override]
+        return self.select == "correlation"
+
+    def measure(self) -> ModeMeasure:
+        raise NotImplementedError
+
+    def check_params(self) -> None:
+        if self.select not in get_args(Selection):
+            raise unknown("selection of modes", self.select, get_args(Selection))
+        require(
+            0 < len(self.modes) == len(set(self.modes) & set(range(1, DEEPEST + 1))),
+            f"modes={list(self.modes)} must be numbers from 1, the fastest mode, to {DEEPEST}, each once.",
+        )
+        require(2 <= self.n_directions <= 4096, f"n_directions must be from 2 to 4096, not {self.n_directions}.")
+
+    def steps(self) -> list[Step]:
+        depth = max(DEPTH, *self.modes)
+        numbers = range(1, depth + 1) if self.learns else self.modes
+        return [
+            partial(memd, n_modes=depth, n_directions=self.n_directions),
+            partial(measure_modes, numbers=tuple(numbers), measure=self.measure()),
+        ]
+
+    def fit_prepared(self, prepared: Array, y: Array) -> Self:
+        ranking = np.argsort(-prepared[:, 1].mean(axis=0), kind="stable")
+        self.modes_ = np.sort(ranking[: len(self.modes)]) + 1
+        return self
+
+    def transform_prepared(self, prepared: Array) -> Array:
+        chosen = prepared[..., self.modes_ - 1] if self.learns else prepared
+        if not chosen[:, 1].all():
+            note(
+                "Some trials have too few modes for the feature, and the missing ones count as 0. "
+                "Use longer trials, lower feature.modes, or feature.select=correlation."
+            )
+        return chosen[:, 0]

@@ -1,0 +1,120 @@
+"""The summed similarity of all pairs of embedded vectors, in memory linear in their number.
+
+Vectors are columns. One of them is compared with a block of others at a time, keeping for each pair only its
+``bounds``: the largest and the smallest difference so far. Those give the maximum distance, also after each
+vector's ``mean`` is taken off. ``fuzzy`` replaces the threshold at ``radius`` by ``exp(−d² / 2 radius²)``.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from bcibench.core.data import Array
+
+BLOCK = 256
+"""Vectors at a time: few enough to stay in the processor's nearest cache."""
+TAYLOR = tuple((-1 / 64) ** k / math.factorial(k) for k in range(8, -1, -1))
+NEGLIGIBLE = 50.0
+
+compiled = njit(cache=True, error_model="numpy", fastmath=True)
+
+
+@compiled
+def _decay(x: float) -> float:
+    """``exp(−x)`` to 12 decimals, as the 64th power of a short series: ``math.exp`` would not vectorise."""
+    value, clipped = 0.0, min(x, NEGLIGIBLE)
+    for coefficient in TAYLOR:
+        value = value * clipped + coefficient
+    for _ in range(6):
+        value *= value
+    return value if x < NEGLIGIBLE else 0.0
+
+
+@compiled
+def _start(bounds: Array, value: float, others: Array) -> None:
+    for j in range(len(others)):
+        bounds[0, j] = bounds[1, j] = value - others[j]
+
+
+@compiled
+def _widen(bounds: Array, value: float, others: Array) -> None:
+    for j in range(len(others)):
+        bounds[0, j] = max(bounds[0, j], value - others[j])
+        bounds[1, j] = min(bounds[1, j], value - others[j])
+
+
+@compiled
+def _copy(source: Array, target: Array) -> None:
+    for side in range(2):
+        for j in range(BLOCK):
+            target[side, j] = source[side, j]
+
+
+@compiled
+def _similarity(one: Array, two: Array, mean: float, means: Array, first: int, radius: float, fuzzy: bool) -> float:
+    """Summed over the block from ``first`` on, for differences that lie in either of two bounds."""
+    total, scale = 0.0, 0.5 / radius**2
+    for j in range(np.uint32(max(first, 0)), np.uint32(len(means))):
+        shift = mean - means[j]
+        distance = max(max(one[0, j], two[0, j]) - shift, shift - min(one[1, j], two[1, j]))
+        if fuzzy:
+            total += _decay(scale * distance * distance)
+        elif distance <= radius:
+            total += 1.0
+    return total
+
+
+@compiled
+def pair_sum(vectors: Array, means: Array, radius: float, fuzzy: bool) -> float:
+    """Over all pairs of the columns of ``vectors``."""
+    (size, count), bounds, total = vectors.shape, np.zeros((2, BLOCK)), 0.0
+    for start in range(0, count, BLOCK):
+        stop = min(start + BLOCK, count)
+        for i in range(stop - 1):
+            _start(bounds, vectors[0, i], vectors[0, start:stop])
+            for q in range(1, size):
+                _widen(bounds, vectors[q, i], vectors[q, start:stop])
+            total += _similarity(bounds, bounds, means[i], means[start:stop], i + 1 - start, radius, fuzzy)
+    return total
+
+
+@compiled
+def pooled_pair_sum(vectors: Array, extra: Array, means: Array, radius: float, fuzzy: bool) -> float:
+    """Over all pairs among the extended vectors, where each channel in turn gains its ``extra`` sample.
+
+    A vector extended in channel a and one extended in b > a are in step before a's new sample and after b's, and
+    one place apart in between. The ``head`` and the ``tails`` in step are shared by all pairs of channels, so a
+    pair costs the same whatever the number of channels.
+    """
+    n_channels, count = extra.shape
+    size, total = len(vectors) // n_channels, 0.0
+    head, body, tail = np.zeros((2, BLOCK)), np.zeros((2, BLOCK)), np.zeros((2, BLOCK))
+    tails = np.zeros((n_channels, 2, BLOCK))
+    for start in range(0, count, BLOCK):
+        stop = min(start + BLOCK, count)
+        for i in range(count):
+            # Every pair differs in its very first place, so that can begin both the head and the tails.
+            _start(head, vectors[0, i], vectors[0, start:stop])
+            _copy(head, tail)
+            for b in range(n_channels - 1, -1, -1):
+                _copy(tail, tails[b])
+                _widen(tails[b], vectors[(b + 1) * size - 1, i], extra[b, start:stop])
+                for q in range(b * size, (b + 1) * size):
+                    _widen(tail, vectors[q, i], vectors[q, start:stop])
+            for a in range(n_channels):
+                own = means[a, i]
+                if i < stop - 1:
+                    # Both extended in the same channel: in step throughout, which is what the tail now holds.
+                    _start(body, extra[a, i], extra[a, start:stop])
+                    total += _similarity(tail, body, own, means[a, start:stop], i + 1 - start, radius, fuzzy)
+                for q in range(a * size, (a + 1) * size):
+                    _widen(head, vectors[q, i], vectors[q, start:stop])
+                _copy(head, body)
+                value = extra[a, i]
+                for b in range(a + 1, n_channels):
+                    for q in range(b * size, (b + 1) * size):
+                        _widen(body, value, vectors[q, start:stop])
+                        value = vectors[q, i]
+                    total += _similarity(body, tails[b], own, means[b, start:stop], 0, radius, fuzzy)
+    return total

@@ -1,0 +1,1 @@
+"""Drawing scores, predictions and scalp maps with Matplotlib."""

@@ -1,0 +1,109 @@
+"""Plots of predictions. Each takes, by name, one method's rows of ``predictions.csv`` and its classes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from bcibench.report.plots.style import GREY, add_legend, new_figure, panels, plain, series_style
+from bcibench.results import metrics
+from bcibench.results.scores import class_arrays
+
+Predictions = Mapping[str, tuple[pd.DataFrame, list[str]]]
+
+
+def confusion_plot(predictions: Predictions) -> Figure:
+    size = max(2.9, 1.5 + 0.4 * max(len(classes) for _, classes in predictions.values()))
+    figure, axes = panels(len(predictions), columns=2 if len(predictions) == 4 else 3, width=size, height=size - 0.1)
+    for panel, (name, (rows, classes)) in zip(axes, predictions.items(), strict=True):
+        counts = metrics.confusion(*class_arrays(rows, classes)[:2], len(classes))
+        shares = 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+        panel.imshow(shares, cmap="Blues", vmin=0, vmax=100)
+        for (row, column), share in np.ndenumerate(shares):
+            panel.text(column, row, f"{share:.0f}", ha="center", va="center", color="white" if share > 60 else "black")
+        names = [plain(label, 14) for label in classes]
+        panel.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
+        panel.set_yticks(range(len(names)), names)
+        panel.set(title=plain(name, 28), xlabel="predicted", ylabel="true")
+        panel.spines[:].set_visible(False)
+    return figure
+
+
+def roc_plot(predictions: Predictions) -> Figure:
+    """The mean of the curves of every subject and split, whose scores need not share a scale.
+
+    With more than two classes it is also the mean over each class against the rest.
+    """
+    from sklearn.metrics import roc_curve
+
+    figure, axes = new_figure(width=6, height=3.6)
+    false_rate = np.linspace(0, 1, 201)
+    for index, (name, (rows, classes)) in enumerate(predictions.items()):
+        curves = []
+        for _, own in rows.groupby(["subject", "split"]):
+            y_true, _, scores = class_arrays(own, classes)
+            for label in range(1 if len(classes) == 2 else 0, len(classes)):
+                if 0 < np.mean(y_true == label) < 1 and np.isfinite(scores[:, label]).all():
+                    curves.append(np.interp(false_rate, *roc_curve(y_true == label, scores[:, label])[:2]))
+        if curves:
+            mean = np.mean(curves, axis=0)
+            axes.plot([0, *false_rate], [0, *mean], markevery=25, label=plain(name, 28), **series_style(index))
+    axes.plot([0, 1], [0, 1], color=GREY, linestyle=":", label="chance")
+    axes.set(xlabel="false positive rate", ylabel="true positive rate", aspect="equal")
+    add_legend(figure, axes)
+    return figure
+
+
+def draw_time_course(axes: Any, rows: pd.DataFrame, index: int, *, label: str, n_markers: int) -> None:
+    """The subjects' mean accuracy in percent and its standard error, as series number ``index``."""
+    curves = (100 * (rows["y_true"] == rows["y_pred"])).groupby([rows["time"], rows["subject"]]).mean().unstack()
+    mean, error, look = curves.mean(axis=1), curves.sem(axis=1).fillna(0), series_style(index)
+    axes.plot(mean, markevery=max(1, len(mean) // n_markers), label=label, **look)
+    axes.fill_between(mean.index, mean - error, mean + error, color=look["color"], alpha=0.12, linewidth=0)
+
+
+def time_course_plot(predictions: Predictions, *, chance: float | None = None, by_split: bool = False) -> Figure:
+    """Accuracy over trial time: the subjects' mean and its standard error, in one panel or one a split."""
+    splits = list(next(iter(predictions.values()))[0]["split"].unique()) if by_split else [None]
+    width = max(7.5, 2 + 2.3 * len(splits))
+    figure, axes = new_figure(1, len(splits), width=width, sharey=True, squeeze=False)
+    for panel, split in zip(axes[0], splits, strict=True):
+        for index, (name, (rows, _)) in enumerate(predictions.items()):
+            own = rows if split is None else rows[rows["split"] == split]
+            draw_time_course(panel, own, index, label=plain(name, 26), n_markers=8)
+        if chance is not None:
+            panel.axhline(100 * chance, color=GREY, linestyle=":", label="chance bound,\none subject")
+        panel.set(xlabel="seconds from the cue", title="" if split is None else plain(f"section {split}"))
+    axes[0, 0].set_ylabel("accuracy (%)")
+    add_legend(figure, axes[0, 0])
+    return figure
+
+
+def search_plot(searches: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]], keys: tuple[str, str]) -> Figure:
+    """For each name, the inner score over two searched ``keys`` and the choices of all splits.
+
+    Other searched keys are at their best value.
+    """
+    figure, axes = panels(len(searches), columns=2, width=3.9, height=2.6)
+    for panel, (name, (scored, chosen)) in zip(axes, searches.items(), strict=True):
+        table = 100 * scored.pivot_table("score", keys[0], keys[1], aggfunc="max")
+        figure.colorbar(panel.imshow(table, origin="lower", aspect="auto"), label="inner score (%)")
+        for axis, values, key in ((panel.yaxis, table.index, keys[0]), (panel.xaxis, table.columns, keys[1])):
+            step = 1 + (len(values) - 1) // 7
+            axis.set_ticks(range(0, len(values), step), _tick_labels(values)[::step])
+            axis.set_label_text(plain(key.partition(".")[2].replace("gamma", "γ")))
+        counts = chosen.groupby(list(keys)).size()
+        y, x = (values.get_indexer(counts.index.get_level_values(i)) for i, values in enumerate(table.axes))
+        shown = (x >= 0) & (y >= 0)
+        sizes = 12 + 70 * counts[shown] / counts.max()
+        panel.scatter(x[shown], y[shown], s=sizes, color="white", edgecolor="black", linewidth=0.7, clip_on=False)
+        panel.set_title(plain(name))
+    return figure
+
+
+def _tick_labels(values: pd.Index) -> list[str]:
+    if values.dtype.kind == "f" and values.min() > 0 and not np.any(np.log2(values) % 1):
+        return [f"$2^{{{exponent:g}}}$" for exponent in np.log2(values)]
+    return [f"{value:g}" if isinstance(value, float) else plain(value, 12) for value in values]

@@ -1,0 +1,92 @@
+"""The one look of all figures. Make and save them inside ``plot_style()``."""
+
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+"""After Okabe and Ito, who chose them to stay distinct with any kind of colour blindness."""
+MARKERS = "osD^vP<X>"
+GREY = "#8a8a8a"
+SEQUENTIAL, DIVERGING = "cividis", "RdBu_r"
+
+
+@contextmanager
+def plot_style() -> Iterator[None]:
+    settings: Any = {
+        "font.size": 9,
+        "axes.titlesize": 9,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.prop_cycle": cycler(color=COLOURS),
+        "figure.autolayout": False,
+        "figure.constrained_layout.use": False,
+        "figure.constrained_layout.h_pad": 0.07,
+        "figure.constrained_layout.w_pad": 0.06,
+        "image.cmap": SEQUENTIAL,
+        "legend.frameon": False,
+        "lines.linewidth": 1.3,
+        "lines.markersize": 4.5,
+        "pdf.fonttype": 42,
+        "savefig.dpi": 150,
+        "text.usetex": False,
+    }
+    with mpl.rc_context(settings), warnings.catch_warnings():
+        # A name in a script that the font lacks is drawn as boxes; the tables still have it.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, *, width: float = 6.5, height: float = 3.4, **options: Any
+) -> tuple[Figure, Any]:
+    """A figure of this size in inches, and its axes as ``Figure.subplots`` gives them."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def panels(
+    count: int, *, columns: int = 3, width: float = 2.4, height: float = 2.3, **options: Any
+) -> tuple[Figure, list[Any]]:
+    """A figure with ``count`` axes of this size each, in rows."""
+    columns = min(count, columns)
+    rows = -(-count // columns)
+    figure, axes = new_figure(
+        rows, columns, width=max(4.2, width * columns), height=height * rows + 0.3, squeeze=False, **options
+    )
+    for spare in axes.flat[count:]:
+        spare.remove()
+    return figure, list(axes.flat[:count])
+
+
+def series_style(index: int) -> dict[str, Any]:
+    """Colour and marker change together, so that colour alone never carries a meaning."""
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+
+
+def plain(text: object, width: int = 40) -> str:
+    """A user's text for a figure: wrapped, and never read as mathematics."""
+    return "\n".join(textwrap.fill(line, width) for line in str(text).splitlines()).replace("$", r"\$")
+
+
+def add_legend(figure: Figure, axes: Any) -> None:
+    """Beside the axes, where it can cover no data."""
+    handles, labels = axes.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside right upper", fontsize=8)
+
+
+def draw_source(figure: Figure, source: str) -> None:
+    """Write which data the figure shows in a strip of its own at the bottom."""
+    width, height = figure.get_size_inches()
+    text = plain(source, int(17 * width))
+    strip = 0.06 + 0.12 * (text.count("\n") + 1)
+    figure.set_size_inches(width, height + strip)
+    share = strip / (height + strip)
+    figure.set_layout_engine("constrained", rect=(0, share, 1, 1 - share))
+    figure.text(0.995, 0.03 / height, text, ha="right", va="bottom", fontsize=6.5, color="#555555")

@@ -1,0 +1,70 @@
+"""What a run folder records about the run as a whole: its settings, data, code and versions."""
+
+import platform
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+from bcibench import __version__
+from bcibench.cache.code_version import LIBRARIES
+from bcibench.cache.keys import make_key
+from bcibench.results.folder import CODE_HASH, SETTINGS_HASH
+from bcibench.results.scores import score_predictions
+from bcibench.runner.plan import MethodPlan
+
+
+class RunHashes(NamedTuple):
+    """They tell whether a folder holds this same run."""
+
+    settings: str
+    """Of the configs and the data files. It must stay the same between versions, or no run could be resumed."""
+    code: str
+    """Of those, and of all code and libraries that the results depend on."""
+
+
+def hashes_of(plans: Sequence[MethodPlan]) -> RunHashes:
+    settings, code = [], []
+    for plan in plans:
+        method = plan.method
+        settings.append((method.name, _sorted(method.config), [subject.checksums for subject in plan.subjects]))
+        code.append((method.aggregate, method.protocol, [split_fit.key for split_fit in plan.split_fits]))
+    return RunHashes(settings=make_key(settings), code=make_key(code, score_predictions))
+
+
+def _sorted(value: Any) -> Any:
+    """A config that reads the same in whatever order its keys were given."""
+    if isinstance(value, Mapping):
+        return sorted((key, _sorted(item)) for key, item in value.items())
+    return value
+
+
+def provenance_of(
+    plans: Sequence[MethodPlan],
+    hashes: RunHashes,
+    *,
+    n_predictions: int,
+    notes: Sequence[str],
+    errors: Mapping[str, str | None],
+) -> dict[str, Any]:
+    """The contents of ``provenance.json``, apart from its format and its methods."""
+    versions = {"bcibench": __version__, "python": platform.python_version()}
+    for library in (*LIBRARIES.values(), "pandas", "statsmodels"):
+        versions[library] = version(library)
+    checksums: dict[str, dict[str, str]] = {}
+    for plan in plans:
+        for subject in plan.subjects:
+            checksums.setdefault(plan.method.dataset.title, {}).update(subject.checksums)
+    return {
+        SETTINGS_HASH: hashes.settings,
+        CODE_HASH: hashes.code,
+        "n_predictions": n_predictions,
+        "status": "partial" if errors else "complete",
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "versions": versions,
+        "seed": plans[0].method.seed,
+        "data": sorted({plan.method.dataset.origin for plan in plans}),
+        "checksums": checksums,
+        "notes": list(dict.fromkeys(notes)),
+        "failures": dict(errors),
+    }

@@ -1,0 +1,206 @@
+"""Reading each subject's trials once. The samples go to the cache, and the rest to the main process."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bcibench.cache.cache import Cache
+from bcibench.cache.entry import Entry
+from bcibench.cache.keys import make_key
+from bcibench.core.checksum import file_checksum
+from bcibench.core.data import Array, TrialInfo, Trials, in_order
+from bcibench.core.errors import InputError, RunFailed, collect_notes, listing, require, unknown
+from bcibench.datasets.base import Dataset
+from bcibench.parallel.batch import TaskResult
+from bcibench.preprocessing.standard import Preprocessing
+from bcibench.runner.context import RunContext
+from bcibench.runner.method import Method
+
+_MEMORY_PER_FILE_BYTE = 12
+"""Files of 16-bit samples grow fourfold in memory, and filtering makes copies."""
+
+
+@dataclass(frozen=True)
+class TrialRecipe:
+    """How to get one subject's trials."""
+
+    dataset: Dataset
+    preprocessing: Preprocessing
+    subject: str
+
+    def files(self) -> list[Path]:
+        return self.dataset.files(self.subject)
+
+
+@dataclass(frozen=True)
+class SubjectFiles:
+    """A subject whose files have been found and checksummed, but not yet read."""
+
+    recipe: TrialRecipe
+    key: str
+    checksums: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Subject(SubjectFiles):
+    """All that planning needs to know of a subject. ``signals`` gives the samples."""
+
+    info: TrialInfo
+    n_bytes: int
+
+    @property
+    def name(self) -> str:
+        return self.recipe.subject
+
+
+def read_subjects(methods: Sequence[Method], context: RunContext) -> list[list[Subject]]:
+    """The subjects of each method. Methods with the same data set and preprocessing share theirs."""
+    checksum = functools.cache(file_checksum)
+    names_by_dataset: dict[str, list[str]] = {}
+    files_by_input: dict[tuple[str, str], list[SubjectFiles]] = {}
+    inputs = [(make_key(method.dataset), make_key(method.preprocessing)) for method in methods]
+    for method, (dataset_key, preprocessing_key) in zip(methods, inputs, strict=True):
+        if dataset_key not in names_by_dataset:
+            names_by_dataset[dataset_key] = method.dataset.open()
+        if (dataset_key, preprocessing_key) not in files_by_input:
+            recipes = [TrialRecipe(method.dataset, method.preprocessing, n) for n in names_by_dataset[dataset_key]]
+            files_by_input[dataset_key, preprocessing_key] = [find_files(recipe, checksum) for recipe in recipes]
+
+    all_files = [files for group in files_by_input.values() for files in group]
+    descriptions = _describe_all(all_files, context)
+    for files in all_files:
+        context.notes += descriptions[files.key]["notes"]
+
+    subjects_by_input = {}
+    for key, group in files_by_input.items():
+        subjects_by_input[key] = [_subject(files, descriptions[files.key]) for files in group]
+    return [subjects_by_input[key] for key in inputs]
+
+
+def read_subject(recipe: TrialRecipe, cache: Cache) -> Subject:
+    """Read a single subject in this process."""
+    files = find_files(recipe)
+    return _subject(files, _describe(files, cache))
+
+
+def signals(subject: Subject, cache: Cache) -> Array:
+    """The samples of the subject's trials. They are read again if they have left the cache."""
+    # The notes of loading were given when the subject was first read.
+    with collect_notes():
+        entry = cache.remember(make_key(subject.key, "signals"), lambda: {"X": _load_unchanged(subject).X})
+    X: Array = entry["X"]
+    return X
+
+
+def load_trials(recipe: TrialRecipe) -> Trials:
+    """Read and preprocess a subject's files, with no cache, and keep the trials of the chosen classes."""
+    dataset, subject = recipe.dataset, recipe.subject
+    preprocessing = replace(
+        recipe.preprocessing,
+        window=recipe.preprocessing.window or dataset.window,
+        channels=recipe.preprocessing.channels or dataset.default_channels,
+    )
+    trials = preprocessing(dataset.load(subject), subject=subject)
+    found = in_order(trials.info.y)
+    for name in dataset.class_names:
+        if name not in found:
+            raise unknown(f"class among subject {subject}'s trials:", name, found)
+    require(
+        len(found) >= 2,
+        f"Subject {subject} has trials of only one class ({listing(found) or 'none are left'}), "
+        "and a classifier needs at least two.",
+    )
+    if dataset.class_names and len(dataset.class_names) < len(found):
+        return trials[np.isin(trials.info.y, dataset.class_names)]
+    return trials
+
+
+def find_files(recipe: TrialRecipe, checksum: Callable[[Path], str] = file_checksum) -> SubjectFiles:
+    checksums = _checksums(recipe, checksum)
+    key = make_key(load_trials, recipe.dataset.identity(), recipe.preprocessing, recipe.subject, checksums)
+    return SubjectFiles(recipe, key, checksums)
+
+
+def _describe_all(all_files: Sequence[SubjectFiles], context: RunContext) -> dict[str, Entry]:
+    """Each subject's description under its key. The workers read those that are not in the cache."""
+    descriptions: dict[str, Entry] = {}
+    unread = []
+    for key, files in {files.key: files for files in all_files}.items():
+        cached = context.cache.get(key)
+        if cached is None:
+            unread.append(files)
+        else:
+            descriptions[key] = cached
+
+    n_bytes = [_MEMORY_PER_FILE_BYTE * sum(path.stat().st_size for path in files.recipe.files()) for files in unread]
+    failures: dict[int, TaskResult] = {}
+    for result in context.run_stage("Reading", _describe, unread, n_bytes=n_bytes):
+        if result.error is None:
+            key = unread[result.index].key
+            context.keep(key, result.value)
+            descriptions[key] = result.value
+        else:
+            failures[result.index] = result
+        # Waiting for the earlier subjects makes the message the same, whichever worker is quickest.
+        if failures:
+            first = min(failures)
+            if all(files.key in descriptions for files in unread[:first]):
+                raise _reading_error(unread[first], failures[first])
+    return descriptions
+
+
+def _reading_error(files: SubjectFiles, result: TaskResult) -> Exception:
+    if result.bad_input:
+        return InputError(result.error)
+    return RunFailed(f"Subject {files.recipe.subject} could not be read.\n{result.details or result.error}")
+
+
+def _describe(files: SubjectFiles, cache: Cache) -> Entry:
+    """Read a subject, put the samples in the cache, and return everything else about the trials."""
+
+    def read() -> Entry:
+        trials = _load_unchanged(files)
+        cache.put(make_key(files.key, "signals"), {"X": trials.X, "notes": []})
+        return vars(trials.info) | {"n_bytes": trials.X.nbytes}
+
+    return cache.remember(files.key, read)
+
+
+def _subject(files: SubjectFiles, description: Entry) -> Subject:
+    info: dict[str, Any] = {name: value for name, value in description.items() if name not in ("notes", "n_bytes")}
+    info["ch_names"] = tuple(info["ch_names"])
+    return Subject(files.recipe, files.key, files.checksums, TrialInfo(**info), description["n_bytes"])
+
+
+def _checksums(recipe: TrialRecipe, checksum: Callable[[Path], str]) -> dict[str, str]:
+    """Each file's checksum under its path inside the data set's folder.
+
+    The folder itself may move, but the path inside it may name the file's session.
+    """
+    folder = getattr(recipe.dataset, "folder", None)
+    paths = list(dict.fromkeys(recipe.files()))
+    names = [path.relative_to(folder).as_posix() if folder and folder in path.parents else path.name for path in paths]
+    if len(set(names)) < len(paths):
+        names = [path.as_posix() for path in paths]
+    return {name: checksum(path) for name, path in zip(names, paths, strict=True)}
+
+
+def _load_unchanged(files: SubjectFiles) -> Trials:
+    """Load the trials, unless the files differ from those behind the key. The cache would keep those for good."""
+    missing = [path for path in files.recipe.files() if not path.exists()]
+    require(
+        not missing,
+        f"{listing(missing, most=1)} was there when the run began, and a worker cannot find it. "
+        "On a cluster, every machine needs the data at the same path.",
+    )
+    trials = load_trials(files.recipe)
+    require(
+        _checksums(files.recipe, file_checksum) == files.checksums,
+        f"The files of subject {files.recipe.subject} have changed since the run began, or differ between machines. "
+        "Give the command again once they are the same.",
+    )
+    return trials
