@@ -60,8 +60,8 @@ def _similarity(one: Array, two: Array, mean: float, means: Array, first: int, r
         distance = max(max(one[0, j], two[0, j]) - shift, shift - min(one[1, j], two[1, j]))
         if fuzzy:
             total += _decay(scale * distance * distance)
-        elif distance <= radius:
-            total += 1.0
+        else:
+            total += 1.0 if distance <= radius else 0.0
     return total
 
 
