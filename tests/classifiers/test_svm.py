@@ -22,6 +22,9 @@ from bcibench.core.grid import Fold, best, error_weights, score_grid
 from bcibench.features.acpc_2pca import Acpc2Pca
 from tests.support import a09_covariances
 
+# In a fresh installation, the first of these tests waits for Numba to compile.
+pytestmark = pytest.mark.slow
+
 GRID = {"C": [1, 8, 512], "gamma": [2.0**-7, 2.0**-3, 1.0, 2.0**20]}
 
 
@@ -44,7 +47,6 @@ def assert_scores_as_scikit_learn(folds, grid=GRID, **fixed):
     assert best(RbfSvm(**fixed).search(folds, grid)).params == best(theirs).params
 
 
-@pytest.mark.slow
 def test_fit_chooses_what_scikit_learn_does():
     X, y = make_classification(80, 6, n_informative=4, n_classes=3, random_state=0)
     theirs = GridSearchCV(make_pipeline(StandardScaler(), SVC(C=4)), {"svc__gamma": THESIS_GRID["gamma"]}).fit(X, y)
@@ -167,7 +169,6 @@ def test_memory_bytes_covers_what_a_search_allocates():
     assert RbfSvm().memory_bytes(1000) / 2 < peak < RbfSvm().memory_bytes(1000)
 
 
-@pytest.mark.slow
 def test_on_real_features_the_choice_is_scikit_learns(recordings):
     matrices, y = (values[:200] for values in a09_covariances(recordings))
     folds = folds_of(Acpc2Pca().fit_prepared(matrices, y).transform_prepared(matrices), y, n_folds=5)

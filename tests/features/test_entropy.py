@@ -9,6 +9,9 @@ from scipy.spatial.distance import pdist
 from bcibench.core.errors import InputError, Note
 from bcibench.features.entropy import permutation_entropy, sample_entropy
 
+# In a fresh installation, the first of these tests waits for Numba to compile.
+pytestmark = pytest.mark.slow
+
 USUAL = {"dimension": 2, "delay": 1, "tolerance": 0.15}
 
 

@@ -7,6 +7,9 @@ from bcibench.features._emd import memd as module
 from bcibench.features._emd.envelopes import find_extrema, mean_envelope
 from bcibench.features._emd.memd import hammersley_directions, memd
 
+# In a fresh installation, the first of these tests waits for Numba to compile.
+pytestmark = pytest.mark.slow
+
 TIME = np.arange(1000) / 250
 
 

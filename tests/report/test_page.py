@@ -15,6 +15,8 @@ import bcibench
 from bcibench.results.folder import read_run
 from tests.support import unavailable, write_arrays
 
+pytestmark = pytest.mark.slow
+
 SUBJECTS = ["=1+1", "[bold]a_b&c%#$x^{2}$", "007", "NA"]
 CLASSES = ["<script>x=1</script>", "@é|*~\\"]
 PROBE = """<script>addEventListener("load", () => { document.title = JSON.stringify({
@@ -37,7 +39,6 @@ def folder(tmp_path_factory):
     return bcibench.run(*data, "feature=csp_ovr,csp_pairs", "feature.n_pairs=1,2", f"output={root / 'out'}").folder
 
 
-@pytest.mark.slow
 def test_every_figure_and_table_is_written_in_each_format(folder):
     figures = ["paired", "ranking", "curve_2", "confusion", "roc", "search", "patterns"]
     assert {path.name for path in (folder / "figures").iterdir()} == {
@@ -49,7 +50,6 @@ def test_every_figure_and_table_is_written_in_each_format(folder):
         assert "is the standard deviation over subjects" in text
 
 
-@pytest.mark.slow
 def test_the_page_opens_in_chromium_offline_with_names_as_text_and_nothing_clipped(folder, tmp_path):
     page = tmp_path / "alone.html"
     page.write_text((folder / "report.html").read_text(encoding="utf-8") + PROBE, encoding="utf-8")
