@@ -13,23 +13,21 @@ from numba import njit
 from bcibench.core.data import Array
 from bcibench.core.errors import note
 
+TOLERANCE = 1e-6
 SMALLEST_DIVISOR = 1e-9
 """Two sources with the same ratio of variances in every matrix cannot be told apart, and would divide by zero."""
 
 
-def diagonalise_jointly(matrices: Array, *, init: None = None, eps: float, n_iter_max: int) -> tuple[Array, Array]:
-    """Find V that makes every ``V C Vᵀ`` nearly diagonal. Return V and those (n_matrices, n, n).
-
-    The arguments are those that pyRiemann's ``CSP`` passes to its ``ajd_method``.
-    """
+def diagonalise_jointly(matrices: Array, *, most_sweeps: int = 100) -> tuple[Array, Array]:
+    """Find V that makes every ``V C Vᵀ`` nearly diagonal. Return V and those (n_matrices, n, n)."""
     matrices = np.array(matrices, dtype=float, order="C")
     n = matrices.shape[-1]
     filters = np.eye(n)
-    for _ in range(n_iter_max):
-        if _sweep(matrices, filters) < n * (n - 1) * eps:
+    for _ in range(most_sweeps):
+        if _sweep(matrices, filters) < n * (n - 1) * TOLERANCE:
             break
     else:
-        note(f"The joint diagonalisation had not converged after {n_iter_max} sweeps. Its last filters are used.")
+        note(f"The joint diagonalisation had not converged after {most_sweeps} sweeps. Its last filters are used.")
     return filters, matrices
 
 

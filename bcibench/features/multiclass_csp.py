@@ -1,15 +1,41 @@
-"""One CSP for any number of classes: pyRiemann's, with a compiled joint diagonalisation."""
+"""One CSP for any number of classes (Grosse-Wentrup and Buss 2008).
+
+The filters equal those of pyRiemann's ``CSP``. Importing pyRiemann takes seconds, since it also loads PyTorch.
+"""
 
 import numpy as np
 
 from bcibench.core.data import Array
 from bcibench.core.parameters import Count
 from bcibench.features.csp import Output, SpatialFilter, clamp
-from bcibench.numerics.covariance import Estimator, positive_definite, range_axes
+from bcibench.numerics.covariance import Estimator, class_means, positive_definite, principal_axes, range_axes, whitener
+
+
+def two_class_filters(first: Array, second: Array) -> Array:
+    """All CSP filters of two mean covariances, those whose eigenvalues lie furthest from one half first."""
+    white = whitener(first + second)
+    values, rotation = principal_axes(white.T @ first @ white)
+    return white @ rotation[:, np.argsort(-np.abs(values - 0.5))]
+
+
+def joint_filters(means: Array, priors: Array) -> Array:
+    """The filters that diagonalise all mean covariances, those whose output tells most about the class first.
+
+    If an output has the variance v in each class, its mutual information with the class is about
+    ``−Σ prior · log √v − 3/16 · (Σ prior · (v² − 1))²``.
+    """
+    from bcibench.features._pham import diagonalise_jointly
+
+    rows, diagonalised = diagonalise_jointly(means)
+    variances = np.diagonal(diagonalised, axis1=1, axis2=2)
+    filters, variances = rows.T / np.sqrt(variances.mean(axis=0)), variances / variances.mean(axis=0)
+    information = -priors @ np.log(variances) / 2 - 3 / 16 * (priors @ (variances**2 - 1)) ** 2
+    ranked: Array = filters[:, np.argsort(-information)]
+    return ranked
 
 
 class MulticlassCsp(SpatialFilter):
-    """Log-variance features from one CSP for all classes together, computed by pyRiemann.
+    """Log-variance features from one CSP for all classes together, as in pyRiemann.
 
     The filters jointly diagonalise the mean covariances of all classes, and those whose output has the most mutual
     information with the class are kept. With two classes this is ordinary CSP: it keeps the filters whose eigenvalues
@@ -45,16 +71,13 @@ class MulticlassCsp(SpatialFilter):
         self.output = output
 
     def find_filters(self, matrices: Array, y: Array) -> Array:
-        from pyriemann.spatialfilters import CSP
-
-        from bcibench.features._pham import diagonalise_jointly
-
-        # pyRiemann needs covariances of full rank, but a flat channel or an average reference lowers the rank.
+        # The means must have full rank, but a flat channel or an average reference lowers the rank.
         _, axes = range_axes(matrices.mean(axis=0))
         n_channels, rank = axes.shape
         if rank == n_channels:
             axes = np.eye(n_channels)
-        csp = CSP(nfilter=clamp(self.n_filters, rank), ajd_method=diagonalise_jointly)
-        csp.fit(positive_definite(axes.T @ matrices @ axes), y)
-        filters: Array = axes @ csp.filters_.T
-        return filters
+        means = positive_definite(axes.T @ class_means(matrices, y) @ axes)
+        priors = np.unique(y, return_counts=True)[1] / len(y)
+        filters = two_class_filters(*means) if len(means) == 2 else joint_filters(means, priors)
+        kept: Array = axes @ filters[:, : clamp(self.n_filters, rank)]
+        return kept

@@ -1,11 +1,25 @@
-"""xDAWN spatial filters for evoked responses (Rivet et al. 2009), computed by pyRiemann."""
+"""xDAWN spatial filters for evoked responses (Rivet et al. 2009).
+
+The filters equal those of pyRiemann's ``Xdawn``. Importing pyRiemann takes seconds, since it also loads PyTorch.
+"""
 
 from typing import ClassVar, Self
+
+import numpy as np
 
 from bcibench.core.data import Array
 from bcibench.core.estimators import Feature, Kind
 from bcibench.core.parameters import Count
-from bcibench.numerics.covariance import covariances, fix_signs, whitener
+from bcibench.numerics.covariance import class_means, covariances, fix_signs, principal_axes, whitener
+
+
+def xdawn_filters(responses: Array, white: Array, *, n_filters: int) -> Array:
+    """For each average response (n_channels, n_times), the filters that give it most power after whitening.
+
+    Returns shape (n_channels, n_responses * n_filters), response after response.
+    """
+    rotations = [principal_axes(covariances(white.T @ response))[1][:, :n_filters] for response in responses]
+    return white @ np.hstack(rotations)
 
 
 class Xdawn(Feature):
@@ -43,12 +57,9 @@ class Xdawn(Feature):
         self.n_filters = n_filters
 
     def fit_prepared(self, prepared: Array, y: Array) -> Self:
-        from pyriemann import spatialfilters
-
         covariance = covariances(prepared.swapaxes(0, 1).reshape(prepared.shape[1], -1))
-        # pyRiemann needs a covariance of full rank, but a flat channel or an average reference lowers the rank.
         white = whitener(covariance)
-        filters = white @ spatialfilters.Xdawn(nfilter=self.n_filters).fit(white.T @ prepared, y).filters_.T
+        filters = xdawn_filters(class_means(prepared, y), white, n_filters=self.n_filters)
         self.patterns_ = fix_signs(covariance @ filters)
         self.filters_ = white @ white.T @ self.patterns_
         return self

@@ -10,11 +10,13 @@ from bcibench.numerics.covariance import class_means, covariances
 from tests.support import a09_covariances, planted
 
 
+@pytest.mark.parametrize("n_left_out", [0, 9])
 @pytest.mark.parametrize("n_classes", [2, 4])
-def test_features_agree_with_pyriemanns_pipeline(n_classes):
+def test_features_agree_with_pyriemanns_pipeline_also_for_unequal_classes(n_classes, n_left_out):
     from pyriemann import estimation, spatialfilters
 
     X, y, _ = planted(n_classes=n_classes)
+    X, y = (np.delete(values, np.flatnonzero(y == y[0])[:n_left_out], axis=0) for values in (X, y))
     theirs = make_pipeline(estimation.Covariances("oas"), spatialfilters.CSP(4)).fit_transform(X, y)
     np.testing.assert_allclose(MulticlassCsp(n_filters=4).fit_transform(X, y), theirs, atol=1e-5)
 
@@ -40,12 +42,12 @@ def test_the_joint_diagonalisation_agrees_with_pyriemann():
 
     X, y, _ = planted(n_classes=4)
     matrices = class_means(covariances(X), y)
-    for ours, theirs in zip(diagonalise_jointly(matrices, eps=1e-6, n_iter_max=100), ajd(matrices), strict=True):
+    for ours, theirs in zip(diagonalise_jointly(matrices), ajd(matrices), strict=True):
         np.testing.assert_allclose(ours, theirs, atol=1e-9)
 
 
 def test_a_joint_diagonalisation_that_has_not_converged_is_noted():
     X, y, _ = planted(n_classes=4)
     with collect_notes() as notes:
-        diagonalise_jointly(class_means(covariances(X), y), eps=1e-6, n_iter_max=1)
+        diagonalise_jointly(class_means(covariances(X), y), most_sweeps=1)
     assert "had not converged" in notes[0]
