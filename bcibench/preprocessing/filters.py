@@ -40,38 +40,33 @@ def butterworth(band: Band, sfreq: float, *, order: int) -> Array:
     return filter_design.butterworth(tuple(edge for edge in band if edge), kind, sfreq, order=order)
 
 
-def zero_phase(sections: Array, signal: Array, offset: Array) -> Array:
-    """Filter ``signal - offset`` forwards and backwards as SciPy's ``sosfiltfilt`` does, so that nothing is delayed."""
+def zero_phase(sections: Array, signal: Array) -> Array:
+    """Filter forwards and backwards as SciPy's ``sosfiltfilt`` does, so that nothing is delayed.
+
+    The first sample is subtracted first, which makes a flat channel exactly zero. The filter alone would leave rounding
+    errors.
+    """
     n_times = signal.shape[-1]
     padding = min(3 * (2 * len(sections) + 1), n_times - 1)
     if signal.size < FEWEST_FOR_LANES * n_times:
-        filtered: Array = dsp.sosfiltfilt(sections, signal - offset, padlen=padding)
+        filtered: Array = dsp.sosfiltfilt(sections, signal - signal[..., :1], padlen=padding)
         return filtered
-    from bcibench.preprocessing.sections import filter_in_place
+    from bcibench.preprocessing.sections import filter_both_ways
 
-    padded = np.empty((*signal.shape[:-1], padding + n_times + padding))
-    middle = padded[..., padding : padding + n_times]
-    np.subtract(signal, offset, out=middle)
-    # Each end is continued by its mirror image through the end point, which keeps the value and the slope.
-    padded[..., :padding] = 2 * middle[..., :1] - middle[..., padding:0:-1]
-    padded[..., padding + n_times :] = 2 * middle[..., -1:] - middle[..., -2 : -2 - padding : -1]
-    rows, steady_state = padded.reshape(-1, padded.shape[-1]), dsp.sosfilt_zi(sections)
-    filter_in_place(sections, rows, steady_state)
-    filter_in_place(sections, rows[:, ::-1], steady_state)
-    return middle
+    rows = signal.astype(float, copy=False).reshape(-1, n_times)
+    filtered = np.empty(rows.shape)
+    filter_both_ways(sections, rows, dsp.sosfilt_zi(sections), padding, filtered)
+    return filtered.reshape(signal.shape)
 
 
 def band_pass(signal: Array, sfreq: float, band: Band, *, order: int) -> Array:
-    # Subtracting the offset first makes a flat channel exactly zero. The filter alone would leave rounding errors.
-    offset = signal[..., :1]
-    filtered = zero_phase(butterworth(band, sfreq, order=order), signal, offset)
-    return filtered if band[0] else filtered + offset
+    filtered = zero_phase(butterworth(band, sfreq, order=order), signal)
+    return filtered if band[0] else filtered + signal[..., :1]
 
 
 def notch(signal: Array, sfreq: float, frequency: float) -> Array:
     check_below_nyquist(frequency, sfreq, key="preprocessing.notch")
-    offset = signal[..., :1]
-    return zero_phase(filter_design.notch(frequency, sfreq), signal, offset) + offset
+    return zero_phase(filter_design.notch(frequency, sfreq), signal) + signal[..., :1]
 
 
 def resampling_ratio(sfreq: float, target: float) -> Fraction:

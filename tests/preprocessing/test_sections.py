@@ -16,15 +16,15 @@ def test_filtering_many_signals_at_once_agrees_with_scipy(band, order, shape):
     sections, offset = butterworth(band, 250, order=order), signal[..., :1]
     padding = min(3 * (2 * len(sections) + 1), shape[-1] - 1)
     expected = dsp.sosfiltfilt(sections, signal - offset, padlen=padding)
-    np.testing.assert_allclose(zero_phase(sections, signal, offset), expected, rtol=0, atol=1e-10)
+    np.testing.assert_allclose(zero_phase(sections, signal), expected, rtol=0, atol=1e-10)
 
 
 def test_no_signal_is_changed_or_affects_another():
     signal = np.random.default_rng(0).normal(size=(FILTER_LANES + 3, 300))
     sections, spoiled = butterworth((8, 30), 250, order=4), signal.copy()
     spoiled[::2] = np.nan
-    clean = zero_phase(sections, signal, signal[:, :1])
-    np.testing.assert_array_equal(zero_phase(sections, spoiled, spoiled[:, :1])[1::2], clean[1::2])
+    clean = zero_phase(sections, signal)
+    np.testing.assert_array_equal(zero_phase(sections, spoiled)[1::2], clean[1::2])
     np.testing.assert_array_equal(spoiled[1::2], signal[1::2])
 
 
