@@ -22,7 +22,7 @@ from bcibench.core.grid import Fold, Grid, candidates, error_weights
 from bcibench.core.seeds import seeded_globals
 from bcibench.execution.cache import Cache, Entry, add_seconds, stopwatch
 from bcibench.execution.keys import make_key
-from bcibench.numerics.blocks import by_blocks
+from bcibench.numerics.blocks import by_blocks, join_and_release
 from bcibench.numerics.covariance import aligned, alignments
 from bcibench.numerics.framing import Framing, Span, join_frames, stack_frames
 from bcibench.runner.context import RunContext
@@ -251,24 +251,27 @@ class Examples:
 
     def _load_first_stage(self, steps: Sequence[Step]) -> dict[Span, Array]:
         spans, align = self.split_fit.framing.spans, self.split_fit.align
-        by_subject = [
-            prepared_frames(subject, spans, steps, self.cache, align=align) for subject in self.split_fit.subjects
-        ]
-        frames = [_joined(parts) for parts in zip(*by_subject, strict=True)]
+        by_span: list[list[Array]] = [[] for _ in spans]
+        for subject in self.split_fit.subjects:
+            for parts, frame in zip(
+                by_span, prepared_frames(subject, spans, steps, self.cache, align=align), strict=True
+            ):
+                parts.append(frame)
+        frames = [join_and_release(parts) for parts in by_span]
         if self.split_fit.frames_as_trials:
             return {spans[0]: stack_frames(frames)}
         return dict(zip(spans, frames, strict=True))
 
     @cached_property
     def _signals(self) -> Array:
-        X = _joined([signals(subject, self.cache) for subject in self.split_fit.subjects])
+        X = join_and_release([signals(subject, self.cache) for subject in self.split_fit.subjects])
         if self.split_fit.subjects[0].recipe.preprocessing.remove_eog:
             eog = [eog_of(subject, self.cache) for subject in self.split_fit.subjects]
             require(
                 len({each.info.ch_names for each in eog}) == 1,
                 "The subjects have different EOG channels. List those that all have in preprocessing.remove_eog.",
             )
-            X = np.concatenate([X, _joined([signals(each, self.cache) for each in eog])], axis=-2)
+            X = np.concatenate([X, join_and_release([signals(each, self.cache) for each in eog])], axis=-2)
         if self.split_fit.frames_as_trials:
             return stack_frames([X[..., start:stop] for start, stop in self.split_fit.framing.spans])
         return X
@@ -282,11 +285,6 @@ class Examples:
         context["seconds"] = np.add.outer(self.info.onset[trials], ends).ravel()
         context["times"] = np.tile(ends, len(trials))
         return context
-
-
-def _joined(arrays: Sequence[Array]) -> Array:
-    """Concatenate the subjects' arrays, without copying a single one."""
-    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from bcibench.preprocessing.standard import Preprocessing
 from bcibench.runner.context import RunContext
 from bcibench.runner.method import Method
 from bcibench.validation.cross_dataset import training_name
-from bcibench.validation.dependence.fingerprints import Fingerprints
+from bcibench.validation.dependence.fingerprints import Fingerprints, fingerprints
 from bcibench.validation.dependence.repeats import Sketch, shared_signal
 from bcibench.validation.dependence.units import with_units, without_copies
 
@@ -273,8 +273,10 @@ def _describe(files: SubjectFiles, cache: Cache) -> Entry:
     def read() -> Entry:
         trials, source = _load_unchanged(files)
         cache.put(make_key(files.key, "signals"), {"X": trials.X, "notes": []})
-        prints, outlines = Sketch.of(trials)
-        found = {"matches": shared_signal(_as_stored(trials, source)), "outlines": outlines, **prints._asdict()}
+        prints, stored = fingerprints(trials.X, trials.info.ch_names), _as_stored(trials, source)
+        matches = shared_signal(stored, prints=prints if stored is trials else None)
+        sharpest, outlines = Sketch.of(trials, prints)
+        found = {"matches": matches, "outlines": outlines, **sharpest._asdict()}
         return vars(trials.info) | found | {"n_bytes": trials.X.nbytes}
 
     return cache.remember(files.key, read)
@@ -293,7 +295,9 @@ def _as_stored(trials: Trials, source: Iterable[Recording] | Trials) -> Trials:
         return trials
     positions = np.flatnonzero(np.isin(source.info.trial, trials.info.trial))
     rows = np.array([source.info.ch_names.index(name) for name in trials.info.ch_names])
-    return Trials(source.X[np.ix_(positions, rows)].astype(float, copy=False), trials.info)
+    if len(positions) == len(source.X) and trials.info.ch_names == source.info.ch_names:
+        return Trials(source.X, trials.info)
+    return Trials(source.X[np.ix_(positions, rows)], trials.info)
 
 
 def _subject(files: SubjectFiles, description: Entry) -> Subject:

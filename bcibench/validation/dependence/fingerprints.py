@@ -13,6 +13,7 @@ from scipy.ndimage import maximum_filter1d
 from scipy.spatial import KDTree
 
 from bcibench.core.data import Array
+from bcibench.numerics.blocks import by_blocks
 
 N_VALUES, MOST_CHANNELS = 24, 4
 REACH = 1 / 32
@@ -43,7 +44,7 @@ class Fingerprints(NamedTuple):
 def fingerprints(X: Array, ch_names: Sequence[str]) -> Fingerprints:
     """Describe the signal around each landmark, whatever the order, scale and offset of the channels."""
     # Second differences hold next to nothing of a drift, or of what a high-pass does to a trial's ends.
-    bends = np.diff(_few_channels(X, ch_names), n=2).astype(np.float32)
+    bends = by_blocks(lambda block: np.diff(_few_channels(block, ch_names), n=2).astype(np.float32), X)
     reach = max(3, round(REACH * X.shape[-1]))
     outer = bends[:, [0, -1]]
     is_landmark = (outer > 0) & (outer == maximum_filter1d(outer, 2 * reach + 1))
@@ -61,9 +62,9 @@ def fingerprints(X: Array, ch_names: Sequence[str]) -> Fingerprints:
 
 def outlines(X: Array, ch_names: Sequence[str]) -> Array:
     """Describe each trial by a few samples, which stay alike if a copy was filtered again or had noise added."""
-    signal = _few_channels(X, ch_names)
-    times = np.linspace(0, X.shape[-1] - 1, MOST_CHANNELS * N_VALUES // signal.shape[1] + 1).round().astype(int)
-    changes = unit_length(np.diff(signal[..., times])).reshape(len(X), -1)
+    n_changes = MOST_CHANNELS * N_VALUES // min(len(ch_names), MOST_CHANNELS)
+    times = np.linspace(0, X.shape[-1] - 1, n_changes + 1).round().astype(int)
+    changes = unit_length(np.diff(_few_channels(X[..., times], ch_names))).reshape(len(X), -1)
     return unit_length(changes).astype(np.float32)
 
 
@@ -72,7 +73,10 @@ def similar_pairs(prints: Fingerprints) -> Array:
     points = prints.descriptions
     if len(points) < 2:
         return np.empty((0, 2), int)
-    distances, nearest = KDTree(points).query(points, k=N_NEIGHBOURS + 1, distance_upper_bound=MOST_DISTANCE)
+    tree = KDTree(points, balanced_tree=False, compact_nodes=False)
+    # In the tree's own order, one search finds in the processor's cache what the last one has read.
+    searched = tree.query(points[tree.indices], k=N_NEIGHBOURS + 1, distance_upper_bound=MOST_DISTANCE)
+    distances, nearest = (values[np.argsort(tree.indices)] for values in searched)
     found = np.isfinite(distances) & points.any(axis=1, keepdims=True)
     pairs = prints.trials[np.column_stack([np.nonzero(found)[0], nearest[found]])]
     ranked = np.sort(pairs)[np.argsort(distances[found], kind="stable")]
@@ -83,12 +87,14 @@ def similar_pairs(prints: Fingerprints) -> Array:
 
 def unit_length(values: Array) -> Array:
     """Scaled along the last axis. Zeros stay zeros."""
-    length = np.linalg.norm(values, axis=-1, keepdims=True)
-    return np.divide(values, length, out=np.zeros_like(values), where=length > 0)
+    length = np.sqrt(np.einsum("...k,...k->...", values, values))
+    scaled: Array = values / np.where(length > 0, length, 1)[..., None]
+    scaled[~(length > 0)] = 0
+    return scaled
 
 
 def _few_channels(X: Array, ch_names: Sequence[str]) -> Array:
     """The same few channels, in whatever order they are stored. Of a filter bank, one band is enough."""
     by_name = np.argsort(ch_names)
     rows = by_name[np.linspace(0, len(by_name) - 1, min(len(by_name), MOST_CHANNELS)).round().astype(int)]
-    return X[:, 0, rows] if X.ndim == 4 else X[:, rows]
+    return (X[:, 0, rows] if X.ndim == 4 else X[:, rows]).astype(float, copy=False)

@@ -28,8 +28,13 @@ NO_MATCHES = np.empty((0, 3), int)
 def mixtures(X: Array, ch_names: Sequence[str]) -> Array:
     """A few fixed sums of the z-scored channels, which stand for the trial: (n_trials, N_MIXTURES, n_times)."""
     weights = np.column_stack([derive_rng("mixture", name).normal(size=N_MIXTURES) for name in ch_names])
-    trials = (trial.sum(axis=0) if trial.ndim == 3 else trial for trial in X)
-    return np.array([weights @ unit_length(trial - trial.mean(axis=-1, keepdims=True)) for trial in trials], np.float32)
+    traces = np.empty((len(X), N_MIXTURES, X.shape[-1]), np.float32)
+    for trace, trial in zip(traces, X, strict=True):
+        signal = trial.sum(axis=0) if trial.ndim == 3 else trial
+        centred = signal - signal.mean(axis=-1, keepdims=True, dtype=float)
+        lengths = np.sqrt(np.einsum("ck,ck->c", centred, centred))
+        trace[:] = weights / np.where(lengths > 0, lengths, np.inf) @ centred
+    return traces
 
 
 def find_matches(traces: Array, suspects: Array = NO_MATCHES[:, :2]) -> Array:
@@ -99,7 +104,9 @@ def _innovations(traces: Array) -> Array:
     errors = []
     for batch in _batches(traces):
         filtered = correlate1d(batch, weights, output=np.float32, origin=-(len(weights) // 2))[..., :-order]
-        errors.append(filtered - np.median(filtered, axis=-1, keepdims=True))
+        # Sorting uses vector instructions, which makes it several times as fast as NumPy's median.
+        middle = np.sort(filtered)[..., [(filtered.shape[-1] - 1) // 2, filtered.shape[-1] // 2]]
+        errors.append(filtered - middle.mean(axis=-1, keepdims=True))
     return unit_length(np.concatenate(errors))
 
 

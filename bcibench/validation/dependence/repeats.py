@@ -27,9 +27,10 @@ class Sketch(NamedTuple):
     outlines: Array
 
     @classmethod
-    def of(cls, trials: Trials) -> "Sketch":
+    def of(cls, trials: Trials, prints: Fingerprints | None = None) -> "Sketch":
+        """``prints`` are the trials' fingerprints, if they are known already."""
         X, names = trials.X, trials.info.ch_names
-        return cls(fingerprints(X, names).sharpest(N_LANDMARKS), outlines(X, names))
+        return cls((prints or fingerprints(X, names)).sharpest(N_LANDMARKS), outlines(X, names))
 
 
 def share_samples(info: TrialInfo, first: Array, second: Array | int, *, beyond: float = 0.0) -> Array:
@@ -52,12 +53,15 @@ def overlaps_by_time(info: TrialInfo) -> Array:
     return overlapping
 
 
-def shared_signal(*parts: Trials) -> Array:
-    """Find the trials that share signal, among the ``parts`` in one sequence. Rows are those of ``find_matches``."""
+def shared_signal(*parts: Trials, prints: Fingerprints | None = None) -> Array:
+    """Find the trials that share signal, among the ``parts`` in one sequence. Rows are those of ``find_matches``.
+
+    ``prints`` are the trials' fingerprints, if they are known already.
+    """
     if parts[0].X.shape[-1] < FEWEST_SAMPLES:
         return _equal_trials([trial for part in parts for trial in part.X])
     starts = np.cumsum([0, *(len(part.X) for part in parts[:-1])])
-    prints = Fingerprints.join([fingerprints(part.X, part.info.ch_names) for part in parts], starts)
+    prints = prints or Fingerprints.join([fingerprints(part.X, part.info.ch_names) for part in parts], starts)
     suspects = similar_pairs(prints)
     if len(parts) == 1:
         # The cues' times already tell of these, and quick flashes have thousands of them.
