@@ -37,8 +37,8 @@ margin: null
 # a decision takes.
 pause: 0
 
-# The largest number of worker processes. `null` or -1 uses all cores, and 1 works in the command's own process. It
-# changes no prediction.
+# The largest number of worker processes. `null` or -1 uses all cores unless the run is small, and 1 works in the
+# command's own process. It changes no prediction.
 jobs: null
 # The folder that the results are written to. With `null` it is a new folder in `results/`. If the folder holds the same
 # run unfinished, the run resumes. A folder that holds anything else is rejected.

@@ -23,7 +23,8 @@ from bcibench.preprocessing.standard import Preprocessing
 from bcibench.runner.context import RunContext, Settings, no_progress, open_context
 from bcibench.runner.fit import searched_on_all_trials
 from bcibench.runner.method import Method
-from bcibench.runner.plan import filled_in, plan_methods
+from bcibench.runner.parameters import filled_in
+from bcibench.runner.plan import plan_methods
 from bcibench.runner.read import Subject, TrialRecipe, read_subject, signals
 from bcibench.validation.standard import CrossSubject
 

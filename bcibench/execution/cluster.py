@@ -76,6 +76,9 @@ class Cluster:
                 self._say("A Dask worker runs one task at a time. Start one worker per core, with --nthreads 1.")
         return 2 * len(self._threads)
 
+    def can_be_spared(self, n_bytes: float) -> bool:
+        return False
+
     def has_room(self, n_bytes: float) -> bool:
         return self._n_running < self.size()
 

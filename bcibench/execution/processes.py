@@ -32,6 +32,7 @@ class Processes:
     """Each process has an executor to itself, because one that dies takes its executor's other work with it."""
 
     def __init__(self, n_workers: int | None) -> None:
+        self._are_asked_for = n_workers is not None
         self._size = count_workers(n_workers, 0)
         self._budget = memory_budget()
         self._executors: list[ProcessPoolExecutor] = []
@@ -42,6 +43,9 @@ class Processes:
 
     def size(self) -> int:
         return self._size
+
+    def can_be_spared(self, n_bytes: float) -> bool:
+        return not self._are_asked_for and not self._executors and n_bytes <= WORKER_BYTES
 
     def has_room(self, n_bytes: float) -> bool:
         if not self._busy:

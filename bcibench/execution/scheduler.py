@@ -2,10 +2,12 @@
 
 import math
 import sys
+import threading
 import time
 import traceback
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -23,6 +25,8 @@ Work = Callable[[Any, Cache], Any]
 """A function that carries out one task."""
 BATCH_SECONDS = 0.25
 """After this long a worker reports what it has done, and hands back the tasks that it has not begun."""
+START_SECONDS = 2.0
+"""About how long a new worker takes to load the libraries."""
 _LARGEST_BATCH = 64
 _WAKE_UP_SECONDS = 0.5
 """Waking up now and then lets Ctrl-C through on Windows, and lets new workers join a cluster."""
@@ -112,6 +116,9 @@ class Pool(Protocol):
     def size(self) -> int:
         """The number of batches that it can have at once."""
 
+    def can_be_spared(self, n_bytes: float) -> bool:
+        """Whether a quick task that needs this much memory is better done without starting a worker."""
+
     def has_room(self, n_bytes: float) -> bool:
         """Whether it can take another batch now, which needs this much memory."""
 
@@ -133,19 +140,24 @@ def run_tasks(
     *,
     n_bytes: Sequence[float],
     families: Sequence[Hashable] | None = None,
+    are_safe: bool = False,
 ) -> Iterator[TaskResult]:
     """Call ``work`` on each task, and yield each result as soon as it is there.
 
     With no pool the tasks run in this process, where a debugger or a profiler can see them. ``n_bytes`` is the
     memory that each task needs. Once a task has killed two workers, the waiting tasks of its family fail with it,
-    since each of them would probably kill two more.
+    since each of them would probably kill two more. Tasks that ``are_safe`` are not expected to kill a process, so this
+    process may begin with them.
     """
     if pool is None:
         for index, task in enumerate(tasks):
             yield attempt(work, index, task, cache)
     else:
         all_tasks = Batch(work, dict(enumerate(tasks)), cache, code_version.source_hashes())
-        yield from _Scheduler(pool, all_tasks, n_bytes, families or range(len(tasks))).run()
+        scheduler = _Scheduler(pool, all_tasks, n_bytes, families or range(len(tasks)))
+        if are_safe and pool.can_be_spared(max(n_bytes)):
+            yield from scheduler.run_quick_tasks_here()
+        yield from scheduler.run()
 
 
 class _Scheduler:
@@ -162,6 +174,31 @@ class _Scheduler:
         self.suspects: set[int] = set()
         """The tasks of batches that failed as a whole. Each of them is tried once more, alone."""
         self.batch_size = 1
+
+    def run_quick_tasks_here(self) -> Iterator[TaskResult]:
+        """Carry out tasks in this process for as long as that is quicker than starting the workers.
+
+        If one task takes too long, the workers start on the other tasks while it goes on.
+        """
+
+        def call_workers_unless(is_done: threading.Event) -> None:
+            if not is_done.wait(START_SECONDS):
+                self._hand_out()
+
+        while self.waiting and not self.running:
+            index, start, is_done = self.waiting.popleft(), time.monotonic(), threading.Event()
+            with ThreadPoolExecutor(1) as thread:
+                try:
+                    watching = thread.submit(call_workers_unless, is_done)
+                    result = attempt(self.all_tasks.work, index, self.all_tasks.tasks[index], self.all_tasks.cache)
+                finally:
+                    is_done.set()
+            watching.result()
+            seconds_left = (time.monotonic() - start) * len(self.waiting)
+            yield result
+            # The first task says little about the others, since it also loads libraries.
+            if index > 0 and seconds_left > 2 * START_SECONDS:
+                return
 
     def run(self) -> Iterator[TaskResult]:
         self._hand_out()

@@ -42,6 +42,8 @@ class RunContext:
     pool: Pool | None
     progress: Progress
     notes: list[str] = field(default_factory=list)
+    is_safe: bool = False
+    """Whether all methods are safe to run in the main process."""
 
     def run_stage(
         self,
@@ -56,7 +58,9 @@ class RunContext:
         if not tasks:
             return
         self.progress(name, 0, len(tasks))
-        results = run_tasks(work, tasks, self.pool, self.cache, n_bytes=n_bytes, families=families)
+        results = run_tasks(
+            work, tasks, self.pool, self.cache, n_bytes=n_bytes, families=families, are_safe=self.is_safe
+        )
         for n_done, result in enumerate(results, start=1):
             yield result
             self.progress(name, n_done, len(tasks))

@@ -8,8 +8,10 @@ from typing import Any
 
 from bcibench.aggregate.base import Aggregate
 from bcibench.core import limits
+from bcibench.core.epochs import EpochClassifier
 from bcibench.core.grid import Grid
 from bcibench.datasets.base import Dataset, Simulation
+from bcibench.execution.keys import OWN_CODE, make_key
 from bcibench.preprocessing.standard import Preprocessing
 from bcibench.results.differences import SavedInputs
 from bcibench.results.record import Statement
@@ -56,6 +58,13 @@ class Method:
     def datasets(self) -> dict[str, Dataset]:
         """The tested data set under an empty name, and each one that only trains under the name of its option."""
         return {"": self.dataset, **(self.protocol.datasets if isinstance(self.protocol, CrossDataset) else {})}
+
+    def is_safe(self) -> bool:
+        """Whether it has no code of the user's and no network, either of which could end the process that runs it."""
+        parts = self.datasets, self.preprocessing, self.feature, self.classifier, self.aggregate, self.protocol
+        has_own_code = make_key(parts, self.feature_grid, self.classifier_grid).startswith(OWN_CODE)
+        steps = self.classifier, *self.classifier.get_params().values()
+        return not has_own_code and not any(isinstance(step, EpochClassifier) for step in steps)
 
 
 class Workload:

@@ -2,11 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
 
 from bcibench.aggregate.base import Aggregate
 from bcibench.core import limits
@@ -18,14 +16,12 @@ from bcibench.core.estimators import Classifier, Feature, is_unbalanced, uses_te
 from bcibench.core.notes import merge_notes
 from bcibench.core.paradigms import paradigm_of
 from bcibench.core.seeds import derive_rng, derive_seed
-from bcibench.datasets.base import Dataset
 from bcibench.execution.keys import make_key
-from bcibench.io.checksum import file_checksum
-from bcibench.io.text import user_path
 from bcibench.results.differences import Checksums
 from bcibench.results.letters import LETTER_METRICS, Groups, speller_design
 from bcibench.runner.context import RunContext
 from bcibench.runner.method import Method, Workload
+from bcibench.runner.parameters import code_files, filled_in, with_stimuli
 from bcibench.runner.pooling import made_alike, with_expected_classes
 from bcibench.runner.read import Subject, eog_of, read_subjects
 from bcibench.runner.split_fit import SplitFit, TrainTest, trial_info
@@ -91,6 +87,7 @@ def plan_methods(methods: Sequence[Method], context: RunContext) -> list[MethodP
     known: KnownSplits = {}
     with collect_notes() as notes:
         methods = [with_expected_classes(method) for method in methods]
+        context.is_safe = all(method.is_safe() for method in methods)
         subjects_by_method = read_subjects(methods, context)
         workload = Workload()
         for method, subjects in zip(methods, subjects_by_method, strict=True):
@@ -127,18 +124,8 @@ def plan_method(method: Method, as_read: Sequence[Subject], known: KnownSplits |
             raise
         raise InputError("\n".join([str(error), *merge_notes(left_out)])) from error
     return MethodPlan(
-        method, tuple(as_read), tuple(subjects), classes, tuple(splits), groups, target, _code_files(method)
+        method, tuple(as_read), tuple(subjects), classes, tuple(splits), groups, target, code_files(method)
     )
-
-
-def _code_files(method: Method) -> Checksums:
-    files = {}
-    for estimator in (method.feature, method.classifier):
-        for part in (estimator, *estimator.get_params().values()):
-            if hasattr(part, "class_codes") and isinstance(part.codes, str | Path):
-                path = user_path(part.codes)
-                files[str(part.codes)] = {path.name: file_checksum(path)}
-    return files
 
 
 def _speller(method: Method, subjects: Sequence[Subject], classes: Sequence[str]) -> tuple[dict[str, Groups], str]:
@@ -292,7 +279,7 @@ def _own_fields(
     """The fields of a ``SplitFit`` in which methods with the same splits can differ, and the method's aggregate."""
     protocol, first_info = method.protocol, subjects[0].info
     aggregate, feature, classifier = (
-        filled_in(_with_stimuli(part, method.dataset, classes), first_info, classes, method.seed)
+        filled_in(with_stimuli(part, method.dataset, classes), first_info, classes, method.seed)
         for part in (method.aggregate, method.feature, method.classifier)
     )
     if isinstance(feature, Feature):
@@ -341,45 +328,6 @@ def with_same_splits(plan: MethodPlan, method: Method, other_signals: Mapping[st
         splits.append(replace(split, split_fit=split_fit, aggregate=aggregate, timed=timed))
     subjects = tuple(other_signals[subject.key] for subject in plan.subjects)
     return replace(plan, method=method, subjects=subjects, splits=tuple(splits))
-
-
-def filled_in(estimator: Any, info: TrialInfo, classes: tuple[str, ...], seed: int) -> Any:
-    """A copy of the estimator, in which parameters such as ``sfreq`` that were left as None have the run's values."""
-    facts: Mapping[str, Any] = {
-        "sfreq": info.sfreq,
-        "tmin": info.tmin,
-        "ch_names": info.ch_names,
-        "class_names": classes,
-        "random_state": derive_seed(seed, "estimators"),
-    }
-    params, values = estimator.get_params(), {}
-    for key, value in params.items():
-        # In a pipeline, a step's parameter is named step__parameter.
-        step, _, name = key.rpartition("__")
-        if value is None and name in facts:
-            values[key] = facts[name]
-        elif value is None and name == "pretrained_checksums":
-            # The cache's keys then follow the weights themselves, and not the name of their folder.
-            values[key] = params.get(step, estimator).weights_checksums()
-    return clone(estimator).set_params(**values)
-
-
-def _with_stimuli(estimator: Any, dataset: Dataset, classes: Sequence[str]) -> Any:
-    """Give the SSVEP features the frequencies that the data set knows, and the c-VEP features their file's codes.
-
-    The cache's keys then follow the codes themselves, and not the name of their file.
-    """
-    params, values = estimator.get_params(), dict[str, Any]()
-    for key, value in params.items():
-        step, _, name = key.rpartition("__")
-        owner = params.get(step, estimator)
-        if name == "frequencies" and value is None and hasattr(owner, "class_frequencies"):
-            if dataset.numbers_are_hertz:
-                values[key] = dataset.frequencies_of(classes) or None
-        elif name == "codes" and hasattr(owner, "class_codes"):
-            all_classes = replace(dataset, classes=None).expected_classes() if dataset.classes else ()
-            values[key] = owner.class_codes(owner.class_names or classes, all_classes=natural_order(all_classes))
-    return clone(estimator).set_params(**values) if values else estimator
 
 
 def _with_shuffled_labels(subject: Subject, method: Method) -> Subject:

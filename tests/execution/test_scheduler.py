@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import threading
 from concurrent.futures import Future
 
 import pytest
@@ -21,6 +22,9 @@ class Pretence:
 
     def size(self):
         return 1
+
+    def can_be_spared(self, n_bytes):
+        return not self.batches
 
     def has_room(self, n_bytes):
         return not self.busy
@@ -49,6 +53,33 @@ def test_each_task_has_one_result_and_a_death_fails_only_its_own_family(tmp_path
     assert all(result.value == result.index**2 for result in results if not result.error)
     assert sum(bool(pool.deadly & set(batch)) for batch in pool.batches) == 2
     assert max(map(len, pool.batches)) > 10 if seconds else max(map(len, pool.batches)) <= 2
+
+
+@pytest.mark.parametrize("are_safe", [True, False])
+def test_only_safe_tasks_that_are_quick_need_no_worker(tmp_path, monkeypatch, are_safe):
+    monkeypatch.setattr("bcibench.execution.scheduler.START_SECONDS", 600)
+    pool = Pretence(deadly=set())
+    results = run_tasks(lambda n, _: n * n, range(5), pool, Cache(tmp_path), n_bytes=[0] * 5, are_safe=are_safe)
+    assert [result.value for result in results] == [0, 1, 4, 9, 16]
+    assert bool(pool.batches) != are_safe
+
+
+def test_the_workers_start_while_a_slow_first_task_is_still_going_on(tmp_path, monkeypatch):
+    monkeypatch.setattr("bcibench.execution.scheduler.START_SECONDS", 0.01)
+    pool, has_started = Pretence(deadly=set()), threading.Event()
+    submit = pool.submit
+    pool.submit = lambda *arguments: (submit(*arguments), has_started.set())[0]
+    results = run_tasks(
+        lambda *_: has_started.wait(60), range(5), pool, Cache(tmp_path), n_bytes=[0] * 5, are_safe=True
+    )
+    assert [(result.index, result.value) for result in results] == [(index, True) for index in range(5)]
+    assert {index for batch in pool.batches for index in batch} == {1, 2, 3, 4}
+
+
+def test_workers_are_spared_only_by_default_and_for_small_tasks():
+    assert processes.Processes(None).can_be_spared(1e6)
+    assert not processes.Processes(None).can_be_spared(1e9)
+    assert not processes.Processes(2).can_be_spared(1e6)
 
 
 def test_a_worker_with_other_code_does_no_work(tmp_path):
