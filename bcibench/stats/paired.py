@@ -70,17 +70,20 @@ def wilcoxon(differences: ArrayLike) -> tuple[float, float, float]:
 @lru_cache(maxsize=64)
 def _rank_sums_at_most(ranks: tuple[int, ...]) -> NDArray[np.float64]:
     """The lower half of the distribution function of a sum that takes each rank with probability one half."""
-    chances, highest = np.zeros(sum(ranks) // 2 + 1), 0
-    chances[0] = 1
+    # The sum 0 stands at the index ``zero``. The zeros before it are the chances of negative sums.
+    zero = max(ranks)
+    size, end = zero + sum(ranks) // 2 + 1, zero + 1
+    chances, updated = np.zeros(size), np.zeros(size)
+    chances[zero] = 1
     # Halving once per batch saves time. A batch is short enough that its counts cannot overflow.
     for start in range(0, len(ranks), _BATCH):
         batch = ranks[start : start + _BATCH]
         for rank in batch:
-            highest += rank
-            reached = chances[: highest + 1]
-            reached[rank:] += reached[:-rank]
+            end = min(end + rank, size)
+            np.add(chances[zero:end], chances[zero - rank : end - rank], updated[zero:end])
+            chances, updated = updated, chances
         chances *= 0.5 ** len(batch)
-    return np.cumsum(chances)
+    return np.cumsum(chances[zero:])
 
 
 @lru_cache(maxsize=1024)
