@@ -130,7 +130,8 @@ def explain_method(method: Method, settings: Settings, progress: Progress = no_p
         metric = asked if asked in ("accuracy", "balanced_accuracy") else bench.record.main_score
         whole = Part(kind="whole", name="all", method=method, recipes={}, subjects=bench.subjects)
         whole = whole.scored(bench.own, metric)
-        parts = score_parts(bench, [*plan_ablation(bench), *plan_controls(bench)], metric)
+        parts = [part for group in plan_ablation(bench) for part in score_parts(bench, group, metric)]
+        parts += score_parts(bench, plan_controls(bench), metric)
     notes = merge_notes([*bench.context.notes, *bench.own.notes])
     title = with_titles([replace(bench.own.scored, factors=method.factors)])[0].title
     return Explanation(method.name, title, bench.record, metric, whole, parts, notes)
@@ -139,7 +140,7 @@ def explain_method(method: Method, settings: Settings, progress: Progress = no_p
 def planned_work(method: Method, settings: Settings, progress: Progress = no_progress) -> list[str]:
     """The lines of a dry run, which reads every part and fits nothing."""
     with open_bench(method, settings, progress) as bench:
-        parts = [*plan_ablation(bench), *plan_controls(bench)]
+        parts = [part for group in plan_ablation(bench) for part in group] + plan_controls(bench)
     n_whole = sum(split_fit.n_fits for split_fit in bench.plan.split_fits)
     lines, n_fits = [*heading(method.name, bench.record), f"  {'whole':<15}{counted(n_whole, 'fit')}"], n_whole
     for kind in dict.fromkeys(part.kind for part in parts if part.plan):

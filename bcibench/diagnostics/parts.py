@@ -1,7 +1,7 @@
 """Scoring a part of the signal on the method's own trials and splits, and choosing the regions, bands and times."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -44,6 +44,7 @@ NARROWEST_RATIO = 1.2
 FILTER_ORDER, NOISE_FLOOR = 4, 0.01
 N_STRETCHES = 4
 MEMORY_PER_TRIAL_BYTE = 12
+CACHE_SHARE = 0.25
 _POSITION = re.compile(r"([A-Z]+?)(Z|10|[1-9])H?")
 
 
@@ -141,8 +142,11 @@ def score_parts(bench: Bench, parts: Sequence[Part], metric: str) -> list[Part]:
     return scored
 
 
-def plan_ablation(bench: Bench) -> list[Part]:
-    """The method on each region, without each region, on each band, and on each stretch of the trial."""
+def plan_ablation(bench: Bench) -> Iterator[list[Part]]:
+    """The method on each region, without each region, on each band, and on each stretch of the trial.
+
+    The parts are read in groups, so that each group can be scored before its signals have to leave the cache.
+    """
     recipes: dict[tuple[str, str], Callable[[Subject], TrialRecipe]] = {}
     regions = regions_of(channels_in(bench.plan.subjects))
     for kind, alone in (("region", True), ("without region", False)):
@@ -160,7 +164,10 @@ def plan_ablation(bench: Bench) -> list[Part]:
         name = f"{round(start, 2) + 0:g} to {round(end, 2) + 0:g} s"
         recipes["time", name] = partial(_with_window, bench=bench, window=(start, end))
     parts = [new_part(bench, kind, name, recipe_of, bench.method) for (kind, name), recipe_of in recipes.items()]
-    return [planned(bench, part) for part in read_parts(bench, parts)]
+    part_bytes = sum(subject.n_bytes for subject in bench.subjects.values())
+    group_size = max(1, int(CACHE_SHARE * bench.context.cache.limit / part_bytes))
+    for start in range(0, len(parts), group_size):
+        yield [planned(bench, part) for part in read_parts(bench, parts[start : start + group_size])]
 
 
 def channels_in(subjects: Sequence[Subject]) -> list[str]:

@@ -182,7 +182,7 @@ def test_every_part_has_the_trials_and_splits_of_the_method(cheap):
     # The first span touches one stretch of a trial, and the second only the time before a cue.
     method = method_on(cheap, bad_spans=((6.6, 6.7), (12.5, 12.6)))
     with open_bench(method, cheap.settings, no_progress) as bench:
-        parts = [*plan_ablation(bench), *plan_controls(bench)]
+        parts = [part for group in plan_ablation(bench) for part in group] + plan_controls(bench)
         for part in parts:
             for own, other in zip(bench.plan.split_fits, part.plan.split_fits, strict=True):
                 assert np.array_equal(own.final.train, other.final.train)
@@ -191,6 +191,13 @@ def test_every_part_has_the_trials_and_splits_of_the_method(cheap):
         stretches = [signals(part.plan.subjects[0], bench.context.cache) for part in parts if part.kind == "time"]
     assert len(whole) == 47
     assert np.array_equal(np.concatenate(stretches, axis=-1), whole)
+
+
+def test_with_a_small_cache_each_part_is_scored_before_the_next_is_read(cheap):
+    method, small = method_on(cheap), replace(cheap.settings, cache_limit_gb=1e-3)
+    with open_bench(method, small, no_progress) as bench:
+        assert len(next(plan_ablation(bench))) == 1
+    pd.testing.assert_frame_equal(explain_method(method, small).table(), explain_method(method, cheap.settings).table())
 
 
 def test_the_controls_leave_out_the_incomplete_trial_that_the_method_leaves_out(cheap):
