@@ -10,6 +10,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn import metrics
 
@@ -171,3 +172,16 @@ def test_the_roc_curve_is_scikit_learns_even_with_tied_scores():
     scores = np.round(is_positive + rng.normal(size=60), 1)
     expected = metrics.roc_curve(is_positive, scores, drop_intermediate=False)[:2]
     np.testing.assert_allclose(roc_curve(is_positive, scores), expected)
+
+
+def test_a_confusion_matrix_of_many_classes_stays_small_and_keeps_every_share():
+    from bcibench.report.plots.predictions import confusion_plot
+
+    classes = [f"c{number}" for number in range(200)]
+    rows = pd.DataFrame({"y_true": classes, "y_pred": classes} | {f"score_{name}": 0.0 for name in classes})
+    figure = confusion_plot({"method": (rows, classes)})
+    panel = figure.axes[0]
+    assert figure.get_figwidth() < 7
+    assert not panel.texts
+    assert np.array_equal(panel.images[0].get_array(), 100 * np.eye(200))
+    assert [label.get_text() for label in panel.get_xticklabels()] == [classes[at] for at in panel.get_xticks()]

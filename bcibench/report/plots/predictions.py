@@ -13,20 +13,28 @@ from bcibench.results.scores import class_arrays, confusion
 from bcibench.stats.intervals import PERCENT
 
 Predictions = Mapping[str, tuple[pd.DataFrame, list[str]]]
+MOST_NUMBERED_CLASSES, MOST_NAMED_CLASSES = 12, 20
 
 
 def confusion_plot(predictions: Predictions) -> Figure:
-    size = max(2.9, 1.5 + 0.4 * max(len(classes) for _, classes in predictions.values()))
+    """With many classes, a colour bar takes the place of the numbers, and only some of the classes are named."""
+    n_classes = max(len(classes) for _, classes in predictions.values())
+    size = max(2.9, 1.5 + 0.4 * min(n_classes, MOST_NUMBERED_CLASSES))
     figure, axes = panels(len(predictions), columns=2 if len(predictions) == 4 else 3, width=size, height=size - 0.1)
     for panel, (name, (rows, classes)) in zip(axes, predictions.items(), strict=True):
         counts = confusion(*class_arrays(rows, classes)[:2], len(classes))
         shares = 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-        panel.imshow(shares, cmap="Blues", vmin=0, vmax=100)
-        for (row, column), share in np.ndenumerate(shares):
-            panel.text(column, row, f"{share:.0f}", ha="center", va="center", color="white" if share > 60 else "black")
-        names = [plain(label, 14) for label in classes]
-        panel.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
-        panel.set_yticks(range(len(names)), names)
+        image = panel.imshow(shares, cmap="Blues", vmin=0, vmax=100)
+        if n_classes > MOST_NUMBERED_CLASSES:
+            figure.colorbar(image, label="share of the true class (%)", shrink=0.7)
+        else:
+            for (row, column), share in np.ndenumerate(shares):
+                colour = "white" if share > 60 else "black"
+                panel.text(column, row, f"{share:.0f}", ha="center", va="center", color=colour)
+        named = range(0, len(classes), 1 + (len(classes) - 1) // MOST_NAMED_CLASSES)
+        names = [plain(classes[position], 14) for position in named]
+        panel.set_xticks(named, names, rotation=40, ha="right", rotation_mode="anchor")
+        panel.set_yticks(named, names)
         panel.set(title=plain(name, 28), xlabel="predicted", ylabel="true")
         panel.spines[:].set_visible(False)
     return figure
