@@ -19,6 +19,7 @@ from bcibench.validation.search import joint_search
 
 COPIES_OF_TRIALS = 8
 """About how many copies of its trials a fit holds at once."""
+COPIES_OF_COVARIANCES = 3
 
 
 @dataclass(frozen=True)
@@ -129,8 +130,11 @@ class SplitFit:
         """Roughly how much memory it needs: a multiple of its trials, plus what the classifier declares."""
         sizes = [subject.n_bytes for subject in self.subjects]
         # A first stage reduces each subject's trials, for example to covariances, before the subjects are joined.
-        is_reduced = self.shares_first_stage and steps_of(self.feature)
-        n_bytes: float = COPIES_OF_TRIALS * (max(sizes) if is_reduced else sum(sizes))
+        n_bytes: float = COPIES_OF_TRIALS * sum(sizes)
+        if self.shares_first_stage and steps_of(self.feature):
+            info = self.subjects[0].info
+            covariance_bytes = sum(sizes) * len(self.framing.spans) * len(info.ch_names) / info.n_times
+            n_bytes = max(COPIES_OF_TRIALS * max(sizes), min(n_bytes, COPIES_OF_COVARIANCES * covariance_bytes))
         if hasattr(self.classifier, "memory_bytes"):
             per_trial = 1 if self.frames_as_trials else self.framing.n_examples(self.framing.train)
             n_bytes += self.classifier.memory_bytes(len(self.final.train) * per_trial)

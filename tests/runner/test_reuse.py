@@ -1,16 +1,23 @@
 """No work is done twice, and nothing is reused that no longer holds."""
 
 import tracemalloc
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
+from bcibench.classifiers.network import Network
+from bcibench.config.methods import MethodMaker
 from bcibench.datasets.arrays import Arrays
 from bcibench.execution import keys
 from bcibench.execution.cache import Cache
 from bcibench.preprocessing.standard import Preprocessing
 from bcibench.runner import run as runner
+from bcibench.runner.context import no_progress, open_context
+from bcibench.runner.fit import fit_split
+from bcibench.runner.plan import plan_methods
 from bcibench.runner.read import TrialRecipe, find_files
 from tests.runner.probing import N_UNITS, PROBES, forget, logged, tables
 from tests.support import write_arrays
@@ -137,6 +144,21 @@ def test_a_cache_cleared_by_another_process_during_a_run_changes_nothing(cli, co
     assert tables("out") == expected
 
 
+@pytest.mark.slow
+def test_the_estimate_of_memory_covers_the_covariances_of_many_pooled_subjects(cli):
+    size = {"n_trials": 20, "n_channels": 64, "n_times": 64}
+    write_arrays(Path("d"), subjects="abcdefghijkl", change=lambda stored: stored.pop("ch_names"), **size)
+    method = ["dataset=arrays", "dataset.root=d", "classifier=lda", "validation=cross_subject", "jobs=1"]
+    request = MethodMaker().request(method)
+    with open_context(request.settings, no_progress) as context:
+        split_fit = plan_methods(request.methods, context)[0].split_fits[0]
+        tracemalloc.start()
+        fit_split(split_fit, context.cache)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert peak < split_fit.n_bytes < 2 * peak
+
+
 @pytest.mark.full
 def test_memory_does_not_grow_with_the_subjects(cli):
     n_trials, n_channels, n_times = 20, 6, 4096
@@ -154,3 +176,10 @@ def test_memory_does_not_grow_with_the_subjects(cli):
     one, ten, subject = peak("dataset.subjects=[a]"), peak(), 8 * n_trials * n_channels * n_times
     assert one > subject
     assert ten < one + subject / 2
+
+
+def test_only_built_in_methods_may_run_in_the_main_process():
+    (method,) = MethodMaker().request([]).methods
+    assert method.is_safe()
+    assert not replace(method, feature=FunctionTransformer(lambda X: X)).is_safe()
+    assert not replace(method, classifier=make_pipeline(Network())).is_safe()
