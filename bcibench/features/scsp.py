@@ -10,6 +10,7 @@ from bcibench.core.errors import require
 from bcibench.core.estimators import Feature
 from bcibench.core.parameters import Count
 from bcibench.features.csp import csp_filters, spatial_patterns
+from bcibench.numerics.blocks import by_blocks
 from bcibench.numerics.covariance import covariances, fix_signs, range_axes, shrinkage_intensity
 
 TINY = np.finfo(np.float32).tiny
@@ -33,6 +34,11 @@ def whole_trials(frames: Array, y: Array, trials: Array) -> tuple[Array, Array]:
 def by_band(X: Array) -> Array:
     """Rearrange the trials to (n_bands, n_trials, n_channels, n_times). Plain signals count as one band."""
     return X[None] if X.ndim == 3 else X.swapaxes(0, 1)
+
+
+def filtered_power(X: Array, filters: Array) -> Array:
+    """The variance of each filter's output. With many classes the outputs are large, so few trials go at a time."""
+    return by_blocks(lambda trials: (filters.T @ trials).var(axis=-1), X, row_values=filters.shape[1] * X.shape[-1])
 
 
 class ShrinkageCsp(Feature):
@@ -93,5 +99,5 @@ class ShrinkageCsp(Feature):
         return self
 
     def transform_prepared(self, prepared: Array) -> Array:
-        power = [(filters.T @ X).var(axis=-1) for filters, X in zip(self.filters_, by_band(prepared), strict=True)]
+        power = [filtered_power(X, filters) for filters, X in zip(self.filters_, by_band(prepared), strict=True)]
         return np.log(np.maximum(np.hstack(power), TINY))
