@@ -79,6 +79,15 @@ class MethodResult:
         return self.name + self.marks
 
     @property
+    def columns(self) -> dict[str, str]:
+        """What stands beside each of its numbers in ``subjects.csv`` and ``speller.csv``."""
+        return {
+            "method": self.name,
+            "data": self.source,
+            "marks": "; ".join(self.record.marks() if self.record else []),
+        }
+
+    @property
     def data_label(self) -> str:
         return self.data_title or self.source
 

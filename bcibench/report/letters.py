@@ -12,7 +12,18 @@ from bcibench.report.tables import CHANCE_OF_MEAN, SPREAD, pause_sentence
 from bcibench.results.letters import n_symbols
 from bcibench.stats.chance import REUSE, chance_bound, effective_trials
 
-COLUMNS = ["method", "subject", "repetitions", "n_selections", "accuracy", "itr", "seconds", "chance_threshold", "data"]
+COLUMNS = [
+    "method",
+    "subject",
+    "repetitions",
+    "n_selections",
+    "accuracy",
+    "itr",
+    "seconds",
+    "chance_threshold",
+    "data",
+    "marks",
+]
 """Those of ``speller.csv``."""
 SHOWN_REPETITIONS = (1, 2, 3, 5, 10)
 """The columns of the overview, before that of the most repetitions."""
@@ -30,7 +41,7 @@ def speller_rows(analyses: Sequence[Analysis]) -> pd.DataFrame:
     for method in (method for analysis in analyses for method in spellers(analysis)):
         pairs = zip(method.letters["subject"], method.letters["n_selections"], strict=True)
         thresholds = [chance_threshold(method, {subject: count}) for subject, count in pairs]
-        tables.append(method.letters.assign(method=method.name, data=method.source, chance_threshold=thresholds))
+        tables.append(method.letters.assign(**method.columns, chance_threshold=thresholds))
     return pd.concat(tables, ignore_index=True)[COLUMNS] if tables else pd.DataFrame(columns=COLUMNS)
 
 

@@ -63,14 +63,14 @@ class Report:
         tables = []
         for analysis in self.analyses:
             for method in analysis.methods:
-                table = method.scores.assign(method=method.name, data=method.source)
+                table = method.scores.assign(**method.columns)
                 if method.record:
                     table["n_trials"] = method.predictions.groupby("subject")["trial"].nunique()
                     table["chance_threshold"] = analysis.thresholds[method.label].of_subjects
                 tables.append(table)
         rows = pd.concat(tables).rename_axis("subject").reset_index()
-        further = [name for name in rows if name not in (*SUBJECT_COLUMNS, "data")]
-        return rows.reindex(columns=[*SUBJECT_COLUMNS, *further, "data"]).astype({"n_trials": "Int64"})
+        further = [name for name in rows if name not in (*SUBJECT_COLUMNS, "data", "marks")]
+        return rows.reindex(columns=[*SUBJECT_COLUMNS, *further, "data", "marks"]).astype({"n_trials": "Int64"})
 
     @property
     def speller(self) -> pd.DataFrame:

@@ -128,6 +128,9 @@ def test_a_run_reports_letters_and_tests_them_and_a_stored_run_gives_the_same(tm
     table = pd.read_csv(result.folder / "speller.csv")
     assert list(table)[:6] == ["method", "subject", "repetitions", "n_selections", "accuracy", "itr"]
     real, shuffled = (rows for _, rows in table.query("repetitions == 4").groupby("method", sort=False))
+    assert real.marks.isna().all()
+    assert set(shuffled.marks) == {"labels shuffled"}
+    assert set(result.subjects.marks) == {"", "labels shuffled"}
     assert (real.accuracy > real.chance_threshold).all()
     assert shuffled.accuracy.mean() < 0.3
     assert list(real.seconds) == [4 * 6 * 0.25 + 2] * 3
