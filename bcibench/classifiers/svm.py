@@ -121,7 +121,7 @@ class RbfSvm(ClassWeights, ClassifierMixin, BaseEstimator):
                 check_value(name, value, Scale)
         if any(None in values for values in axes.values()):
             return None
-        n_bytes = max(_solver_bytes(largest_pair(fold.y_train), len(fold.y_test)) for fold in folds)
+        n_bytes = max(_solver_bytes(largest_pair(fold.y_train), len(fold.y_train) * len(fold.y_test)) for fold in folds)
         if n_bytes > SOLVER_BYTES or max(axes["C"]) > LARGEST_C:
             cause = "this many examples" if n_bytes > SOLVER_BYTES else "a C above 2^20"
             note(f"The SVM's fast search cannot handle {cause}, so scikit-learn's far slower search was used.")
@@ -177,7 +177,7 @@ def _centring_offsets(pair_scores: Array, y: Array) -> Array:
     return offsets
 
 
-def _solver_bytes(n_pair: int, n_test: int) -> int:
+def _solver_bytes(n_pair: int, n_test_distances: int) -> int:
     """Count the distances, the kernel and its Cholesky factor for a pair of classes, and the test distances."""
     # Each is stored in single precision, which takes 4 bytes.
-    return 4 * n_pair * (3 * n_pair + n_test)
+    return 4 * (3 * n_pair**2 + n_test_distances)

@@ -10,6 +10,7 @@ from bcibench.core.data import Array
 from bcibench.core.errors import note, require
 from bcibench.core.estimators import Feature, Step
 from bcibench.core.parameters import Count
+from bcibench.numerics.blocks import by_blocks
 from bcibench.numerics.covariance import (
     ESTIMATORS,
     RANK_TOLERANCE,
@@ -31,8 +32,12 @@ def log_power(variance: Array) -> Array:
 
 
 def log_variance(matrices: Array, filters: Array) -> Array:
-    """Compute ``log(wᵀ C w)`` for each covariance C (..., n_channels, n_channels) and each column w of the filters."""
-    return log_power(np.sum((matrices @ filters) * filters, axis=-2))
+    """Compute ``log(wᵀ C w)`` for each covariance C (n_trials, ..., n_channels, n_channels) and each filter w.
+
+    Many classes give thousands of filters, so few trials are projected at a time.
+    """
+    variances = by_blocks(lambda C: np.sum((C @ filters) * filters, axis=-2), matrices, row_values=filters.size)
+    return log_power(variances)
 
 
 def log_covariance(matrices: Array, filters: Array) -> Array:

@@ -82,21 +82,23 @@ def saturating_gamma(distances: Array) -> float:
 
 
 @njit(cache=True, error_model="numpy", fastmath={"contract"})
-def fill_decisions(distances: Array, nearest: Array, gamma: float, betas: Array, intercepts: Array, out: Array) -> None:
-    """``betas @ exp(−γ distances) + intercepts``, a row for each model. The last model fills any further rows.
+def fill_decisions(
+    distances: Array, nearest: Array, members: Array, gamma: float, betas: Array, intercepts: Array, out: Array
+) -> None:
+    """``betas @ exp(−γ distances[members]) + intercepts``, a row for each model. The last model fills any further rows.
 
     ``nearest`` has the smallest value of each row of ``distances``.
     """
     sums, row = np.zeros((len(betas), distances.shape[1])), np.empty(distances.shape[1])
-    for i in range(len(distances)):
-        if gamma * nearest[i] >= UNDERFLOW:
+    for i, member in enumerate(members):
+        if gamma * nearest[member] >= UNDERFLOW:
             continue
         known = False
         for model in range(len(betas)):
             beta = betas[model, i]
             if beta != 0:
                 if not known:
-                    gaussian(distances[i], gamma, UNDERFLOW, row)
+                    gaussian(distances[member], gamma, UNDERFLOW, row)
                     known = True
                 for k in range(len(row)):
                     sums[model, k] += beta * row[k]
@@ -178,12 +180,11 @@ class Memory:
     """The large arrays, which all folds and pairs of classes use in turn, since fresh memory is slow to touch."""
 
     def __init__(self, folds: Sequence[Fold]) -> None:
-        n_train = max(largest_pair(fold.y_train) for fold in folds)
-        n_test = max(len(fold.y_test) for fold in folds)
-        self.inner = np.empty(n_train**2, np.float32)
-        self.outer = np.empty(n_train * n_test, np.float32)
-        self.kernel = memory_for(n_train, n_train)
-        self.scratch = scratch_for(n_train)
+        n_pair = max(largest_pair(fold.y_train) for fold in folds)
+        self.inner = np.empty(n_pair**2, np.float32)
+        self.outer = np.empty(max(len(fold.y_train) * len(fold.y_test) for fold in folds), np.float32)
+        self.kernel = memory_for(n_pair, n_pair)
+        self.scratch = scratch_for(n_pair)
 
 
 class ScaledFold:
@@ -208,22 +209,26 @@ class ScaledFold:
         """The loss at each C of each path. As in LIBSVM, pairs of classes vote and the first class wins a tie."""
         ends = np.cumsum([len(Cs) for _, Cs in paths])
         votes = np.zeros((len(self.classes), ends[-1], len(self.test)), np.int16)
+        outer = self.memory.outer[: len(self.train) * len(self.test)].reshape(len(self.train), -1)
+        fill_distances(self.train, self.test, outer)
+        nearest = outer.min(axis=1)
         for first, second in combinations(range(len(self.classes)), 2):
-            first_wins = self.decisions(first, second, paths) > 0
+            first_wins = self.decisions(first, second, paths, outer, nearest) > 0
             votes[first] += first_wins
             votes[second] += ~first_wins
         return np.split(self.costs[votes.argmax(axis=0), np.arange(len(self.test))].sum(axis=1), ends[:-1])
 
-    def decisions(self, first: int, second: int, paths: Sequence[SolutionPath]) -> Array:
-        """The machines that tell two classes apart, on the test examples: one row for each γ and C."""
-        members = (self.codes == first) | (self.codes == second)
+    def decisions(self, first: int, second: int, paths: Sequence[SolutionPath], outer: Array, nearest: Array) -> Array:
+        """The machines that tell two classes apart, on the test examples: one row for each γ and C.
+
+        ``outer`` has the squared distances from all training examples to them, and ``nearest`` each row's smallest.
+        """
+        members = np.flatnonzero((self.codes == first) | (self.codes == second))
         train, y = self.train[members], np.where(self.codes[members] == first, 1.0, -1.0)
         inner = self.memory.inner[: len(y) ** 2].reshape(len(y), -1)
-        outer = self.memory.outer[: len(y) * len(self.test)].reshape(len(y), -1)
         kernel = matrix_in(self.memory.kernel, len(y), len(y))
         fill_distances(train, train, inner)
-        fill_distances(train, self.test, outer)
-        saturated, nearest = saturating_gamma(inner), outer.min(axis=1)
+        saturated = saturating_gamma(inner)
         values = np.empty((sum(len(Cs) for _, Cs in paths), len(self.test)))
         start, solved = 0, None
         for gamma, Cs in paths:
@@ -232,6 +237,6 @@ class ScaledFold:
                 fill_kernel(inner, gamma, kernel)
                 betas, intercepts = solve_path(kernel, y, self.weights[members], Cs, self.memory.scratch)
                 solved = problem
-            fill_decisions(outer, nearest, gamma, betas, intercepts, values[start : start + len(Cs)])
+            fill_decisions(outer, nearest, members, gamma, betas, intercepts, values[start : start + len(Cs)])
             start += len(Cs)
         return values
