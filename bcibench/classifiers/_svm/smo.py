@@ -138,18 +138,12 @@ def _tagged(score: float, position: int) -> np.int32:
     return np.int32(np.float32(score).view(np.int32) & ~POSITION | position)
 
 
-@compiled
+@njit(cache=True, fastmath={"reassoc", "contract"})
 def _subtract_product(residual: Array, kernel: Array, change: Array) -> None:
-    """``residual -= kernel @ change`` in double precision, from the rows of the multipliers that have changed.
-
-    Four rows are read faster together than one by one.
-    """
-    rows = np.flatnonzero(change)
-    n_single = len(rows) % 4
-    for a in rows[:n_single]:
-        for k in range(len(residual)):
-            residual[k] -= change[a] * kernel[a, k]
-    for a, b, c, d in rows[n_single:].reshape(-1, 4):
-        xa, xb, xc, xd = change[a], change[b], change[c], change[d]
-        for k in range(len(residual)):
-            residual[k] -= xa * kernel[a, k] + xb * kernel[b, k] + xc * kernel[c, k] + xd * kernel[d, k]
+    """``residual -= kernel @ change`` in double precision. The kernel is symmetric, so only half of it is read."""
+    for i in range(len(change)):
+        own, total = change[i], change[i]
+        for k in range(i):
+            total += kernel[i, k] * change[k]
+            residual[k] -= kernel[i, k] * own
+        residual[i] -= total
