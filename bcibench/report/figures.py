@@ -212,7 +212,9 @@ def _searches(methods: list[MethodResult]) -> Iterator[Picture]:
     by_keys: dict[tuple[str, str], list[MethodResult]] = {}
     for method in methods:
         keys = [
-            key for key in method.search if "." in key and key in method.splits and method.search[key].nunique() > 1
+            key
+            for key in method.search
+            if "." in key and key in method.splits and method.search[key].nunique(dropna=False) > 1
         ]
         if len(keys) >= 2:
             by_keys.setdefault((keys[-2], keys[-1]), []).append(method)

@@ -127,7 +127,7 @@ def decide_groups(labels: Array, scores: Array, groups: Array) -> tuple[Array, A
 
 def _choice_rows(plan: MethodPlan, split: SplitPlan, output: Entry) -> list[dict[str, Any]]:
     """What the search chose, once per subject and split name that the fit is reported under."""
-    choice = {key: str(value) if isinstance(value, list) else value for key, value in output["params"].items()}
+    choice = _as_cells(output["params"])
     choice |= {name: output[name] for name in ("inner_score", "n_skipped") if name in output}
     reported = dict.fromkeys(zip(split.tested.subject.tolist(), split.split_names.tolist(), strict=True))
     return [{"method": plan.method.name, "subject": subject, "split": name} | choice for subject, name in reported]
@@ -135,7 +135,11 @@ def _choice_rows(plan: MethodPlan, split: SplitPlan, output: Entry) -> list[dict
 
 def _search_rows(plan: MethodPlan, split: SplitPlan, output: Entry) -> list[dict[str, Any]]:
     where = {"method": plan.method.name, "subject": _tested_subject(split), "split": str(split.split_names[0])}
-    return [where | candidate for candidate in output.get("search", [])]
+    return [where | _as_cells(candidate) for candidate in output.get("search", [])]
+
+
+def _as_cells(params: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: str(value) if isinstance(value, list | dict) else value for key, value in params.items()}
 
 
 def _training_rows(plan: MethodPlan, split: SplitPlan, output: Entry) -> list[dict[str, Any]]:

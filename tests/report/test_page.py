@@ -185,3 +185,17 @@ def test_a_confusion_matrix_of_many_classes_stays_small_and_keeps_every_share():
     assert not panel.texts
     assert np.array_equal(panel.images[0].get_array(), 100 * np.eye(200))
     assert [label.get_text() for label in panel.get_xticklabels()] == [classes[at] for at in panel.get_xticks()]
+
+
+@pytest.mark.slow
+def test_a_search_over_lists_and_null_is_drawn_with_every_candidate(cli):
+    from bcibench.report.plots.predictions import search_plot
+
+    write_arrays(Path("d"), subjects="a")
+    Path("conf/classifier").mkdir(parents=True)
+    search = "search: {hidden_layer_sizes: [[2], [3, 3]], random_state: [null, 1]}"
+    Path("conf/classifier/mlp.yaml").write_text(f"_target_: sklearn.neural_network.MLPClassifier\ntol: 1.0\n{search}")
+    method = "--config-dir", "conf", "dataset=arrays", "dataset.root=d", "classifier=mlp", "validation.repeats=1"
+    cli("run", *method, "figures=true", "output=out")
+    run, keys = read_run(Path("out")), ("classifier.hidden_layer_sizes", "classifier.random_state")
+    assert search_plot({"mlp": (run.search, run.scores)}, keys).axes[0].images[0].get_array().shape == (2, 2)

@@ -106,7 +106,8 @@ def search_plot(searches: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]], keys:
     Other searched keys are at their best value.
     """
     figure, axes = panels(len(searches), columns=2, width=3.9, height=2.6)
-    for panel, (name, (scored, chosen)) in zip(axes, searches.items(), strict=True):
+    for panel, (name, tables) in zip(axes, searches.items(), strict=True):
+        scored, chosen = (_with_null_as_text(table, keys) for table in tables)
         table = 100 * scored.pivot_table("score", keys[0], keys[1], aggfunc="max")
         figure.colorbar(panel.imshow(table, origin="lower", aspect="auto"), label="validation score (%)")
         for axis, values, key in ((panel.yaxis, table.index, keys[0]), (panel.xaxis, table.columns, keys[1])):
@@ -120,6 +121,11 @@ def search_plot(searches: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]], keys:
         panel.scatter(x[shown], y[shown], s=sizes, color="white", edgecolor="black", linewidth=0.7, clip_on=False)
         panel.set_title(plain(name))
     return figure
+
+
+def _with_null_as_text(table: pd.DataFrame, keys: tuple[str, str]) -> pd.DataFrame:
+    """A candidate can be null, and pandas would drop its rows."""
+    return table.assign(**{key: table[key].astype(object).fillna("null") for key in keys if table[key].hasnans})
 
 
 def training_plot(curves: Mapping[str, pd.DataFrame], *, scored_on_test: Collection[str]) -> Figure:
