@@ -43,7 +43,7 @@ jobs: null
 # The folder that the results are written to. With `null` it is a new folder in `results/`. If the folder holds the same
 # run unfinished, the run resumes. A folder that holds anything else is rejected.
 output: null
-# The folder in which filtered trials, features and fitted splits are kept for later runs. By default it is
+# The folder in which filtered trials, features, fitted splits and figures are kept for later runs. By default it is
 # `$BCIBENCH_CACHE`, or your user's cache folder if that variable is not set. With `null` nothing is kept between runs.
 cache: ${oc.env:BCIBENCH_CACHE,${user_cache:}}
 # The largest size of the cache, in gigabytes. Above it, the entries that were used longest ago are removed.

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from bcibench.core.errors import listing, require, unknown
+from bcibench.execution import code_version
+from bcibench.execution.cache import Cache
 from bcibench.report.analysis import Choices
 from bcibench.report.comparison import methods_of_run
 from bcibench.report.finding import finding
@@ -188,11 +190,14 @@ def run_and_report(request: "Request", progress: "Progress") -> tuple[RunResult,
     # A folder that already held this run has the titles of that time.
     configs = {method.name: dict(method.config) for method in request.methods}
     records = {name: replace(record, config=configs[name]) for name, record in result.methods.items()}
+    # The figures do not depend on the user's code, which may be edited now that the fits are done.
+    code_version.start_run()
     return result, write_report(
         methods_of_run(replace(result, methods=records)),
         result.folder,
         Choices(config["metric"], config["correction"], config["reference"], config["margin"]),
         figures=settings.figures,
+        cache=None if settings.cache is None else Cache(settings.cache, settings.cache_limit_gb * 1e9),
         notes=result.notes,
         failures=result.failures.items(),
     )

@@ -1,7 +1,6 @@
 """Writing a page: its tables as Markdown, CSV and LaTeX, its figures as files, and all in one ``report.html``."""
 
 import base64
-import io
 import re
 import textwrap
 from collections.abc import Iterable
@@ -11,6 +10,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from bcibench import __version__
+from bcibench.report.drawings import draw
 from bcibench.report.parts import Cell, Page, Picture, Table, unfolded
 from bcibench.results.files import replacing, write_csv, write_text
 
@@ -53,32 +53,11 @@ def write_page(page: Page, folder: Path, *, name: str = "report", images: Images
 
 
 def write_picture(picture: Picture, folder: Path) -> dict[str, str | int]:
-    from bcibench.report.plots.style import draw_source, plot_style
-
-    figure, png = picture.figure, io.BytesIO()
-    with plot_style():
-        if picture.source:
-            draw_source(figure, picture.source)
-        figure.savefig(png, format="png")
-        # The layout that the PNG found serves the PDF too. Any engine, even "none", would draw it twice.
-        figure.set_layout_engine(None)
-        with replacing(folder / f"{picture.name}.pdf") as temporary:
-            figure.savefig(temporary, format="pdf", metadata={"CreationDate": None})
-    with replacing(folder / f"{picture.name}.png") as temporary:
-        temporary.write_bytes(png.getvalue())
-    width = round(105 * figure.get_figwidth())
-    figure.clear()
-    return {"data": base64.b64encode(_with_palette(png)).decode(), "width": width}
-
-
-def _with_palette(png: io.BytesIO) -> bytes:
-    """The picture in 256 colours, which makes the page a third of the size. The file in ``figures`` keeps them all."""
-    from PIL import Image
-
-    smaller = io.BytesIO()
-    with Image.open(png) as image:
-        image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(smaller, format="png")
-    return smaller.getvalue()
+    drawing = draw(picture)
+    for extension, content in (("pdf", drawing.pdf), ("png", drawing.png)):
+        with replacing(folder / f"{picture.name}.{extension}") as temporary:
+            temporary.write_bytes(content)
+    return {"data": base64.b64encode(drawing.small_png).decode(), "width": drawing.width}
 
 
 def write_table(table: Table, folder: Path) -> None:

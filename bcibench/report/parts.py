@@ -45,11 +45,23 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Drawing:
+    """The files of a figure."""
+
+    png: bytes
+    pdf: bytes
+    small_png: bytes
+    """In 256 colours, which makes the page a third of the size."""
+    width: int
+    """On the page, in pixels."""
+
+
+@dataclass(frozen=True)
 class Picture:
     name: str
     title: str
     caption: str
-    figure: "Figure"
+    figure: "Figure | Drawing"
     source: str = ""
     """What must stay with the figure in a paper, such as that its data are simulated. It is drawn into it."""
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from bcibench.core.errors import listing
+from bcibench.execution.cache import Cache
 from bcibench.report import letters, methods_text, tables
 from bcibench.report.across import (
     Across,
@@ -19,6 +20,7 @@ from bcibench.report.across import (
 )
 from bcibench.report.analysis import Analysis, Choices, analyse
 from bcibench.report.comparison import MethodResult, pool
+from bcibench.report.drawings import pictures_of
 from bcibench.report.finding import finding
 from bcibench.report.names import with_titles
 from bcibench.report.numbers import p_equals
@@ -112,13 +114,14 @@ def write_report(
     choices: Choices,
     *,
     figures: bool = True,
+    cache: Cache | None = None,
     notes: Sequence[str] = (),
     failures: Iterable[tuple[str, str]] = (),
 ) -> Report:
     """A folder that may only be read is left as it is, and the report says so."""
     report = make_report(methods, folder, choices, notes=notes, failures=failures)
     try:
-        return save_report(report, figures=figures)
+        return save_report(report, figures=figures, cache=cache)
     except OSError as error:
         if not is_read_only(error):
             raise
@@ -143,7 +146,7 @@ def make_report(
     return Report(folder, analyses, warnings + cautions(methods), notes, across)
 
 
-def save_report(report: Report, *, figures: bool) -> Report:
+def save_report(report: Report, *, figures: bool, cache: Cache | None = None) -> Report:
     write_csv(report.folder / "subjects.csv", report.subjects)
     write_csv(report.folder / "anova.csv", report.anova)
     write_csv(report.folder / "posthoc.csv", report.posthoc)
@@ -153,7 +156,7 @@ def save_report(report: Report, *, figures: bool) -> Report:
         write_csv(report.folder / "meta_analysis.csv", report.meta_analysis)
     paragraphs = methods_text.paragraphs(report.analyses, report.across)
     methods_text.write_files(paragraphs, report.folder)
-    lead, sections = _results(report, figures=figures)
+    lead, sections = _results(report, figures=figures, cache=cache)
     where = "The files methods.md, methods.tex and references.bib have this text for a paper."
     sections.append(Section("", [Folded("Methods", [*methods_text.as_plain_text(paragraphs), where])]))
     page = Page("Benchmark report", lead, sections, report.warnings, report.notes, has_contents=False)
@@ -161,7 +164,7 @@ def save_report(report: Report, *, figures: bool) -> Report:
     return replace(report, is_written=True)
 
 
-def _results(report: Report, *, figures: bool) -> tuple[list[str], list[Section]]:
+def _results(report: Report, *, figures: bool, cache: Cache | None) -> tuple[list[str], list[Section]]:
     """The sentences at the top of the page, and the sections below them."""
     across, lead, sections = report.across, [], []
     if across:
@@ -172,7 +175,8 @@ def _results(report: Report, *, figures: bool) -> tuple[list[str], list[Section]
         identifiers = analysis.identifiers
         for label, identifier in analysis.identifiers.items():
             identifiers[tables.CHANCE_OF_METHOD.format(label)] = tables.CHANCE_OF_METHOD.format(identifier)
-        parts = _prepared(_parts(analysis, figures=figures), identifiers, suffix="" if is_alone else f"_{number}")
+        made = pictures_of(analysis, cache) if figures else []
+        parts = _prepared(_parts(analysis, made), identifiers, suffix="" if is_alone else f"_{number}")
         if across and across.pairs and not is_alone:
             sections.append(Section("", [Folded(f"Results on {analysis.data}", [finding(analysis), *parts])]))
         else:
@@ -181,20 +185,16 @@ def _results(report: Report, *, figures: bool) -> tuple[list[str], list[Section]
     return lead, sections
 
 
-def _parts(analysis: Analysis, *, figures: bool) -> list[Part]:
+def _parts(analysis: Analysis, pictures: Sequence[Picture]) -> list[Part]:
     """The summary and one figure, and then everything else, folded."""
-    summary, drawn = tables.summary_table(analysis), list[Part]()
+    summary, drawn = tables.summary_table(analysis), list[Part](pictures)
     opening = tables.of_the_best(summary, analysis)
-    if figures:
-        from bcibench.report.figures import pictures
-
-        made = pictures(analysis)
-        drawn += made
-        if any(len(m.patterns) for m in analysis.methods) and "patterns" not in [picture.name for picture in made]:
-            drawn.append(
-                "Spatial patterns are drawn only for the best methods, and only if four channels have names from the "
-                "10-10 system. The file patterns.csv has all of them."
-            )
+    has_patterns = any(len(method.patterns) for method in analysis.methods)
+    if pictures and has_patterns and "patterns" not in [picture.name for picture in pictures]:
+        drawn.append(
+            "Spatial patterns are drawn only for the best methods, and only if four channels have names from the "
+            "10-10 system. The file patterns.csv has all of them."
+        )
     scores = [] if opening is summary else [summary]
     if len(analysis.methods) == 1:
         scores.append(tables.method_table(analysis))

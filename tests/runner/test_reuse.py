@@ -183,3 +183,24 @@ def test_only_built_in_methods_may_run_in_the_main_process():
     assert method.is_safe()
     assert not replace(method, feature=FunctionTransformer(lambda X: X)).is_safe()
     assert not replace(method, classifier=make_pipeline(Network())).is_safe()
+
+
+@pytest.mark.slow
+def test_figures_come_from_the_cache_only_if_the_results_and_the_style_are_the_same(cli, monkeypatch):
+    import matplotlib as mpl
+
+    from bcibench.report import figures
+
+    def drawn(output, *overrides):
+        cli("run", *PROBES, "dataset=arrays", "dataset.root=d", "figures=true", f"output={output}", *overrides)
+        return {path.name: path.read_bytes() for path in Path(output, "figures").iterdir()}
+
+    write_arrays(Path("d"), gain=1.1)
+    first = drawn("first")
+    with monkeypatch.context() as patched:
+        patched.setattr(figures, "pictures", pytest.fail)
+        assert drawn("second") == first
+    assert drawn("other_splits", "seed=1")["paired.png"] != first["paired.png"]
+    assert drawn("other_metric", "metric=kappa")["paired.png"] != first["paired.png"]
+    with mpl.rc_context({"axes.facecolor": "yellow"}):
+        assert drawn("other_style")["paired.png"] != first["paired.png"]
