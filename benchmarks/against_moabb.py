@@ -7,18 +7,14 @@ Both accuracy and the area under the ROC curve are compared: the latter is MOABB
 
 import importlib.util
 import json
-import os
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-from benchmarks.harness import RECORDINGS, compare
+from benchmarks.harness import RECORDINGS, Cost, compare, run_bcibench, run_python, warm_up
 
 SUBJECTS = [1, 2, 4, 7, 10, 15, 16, 19, 42]
-ROOT = Path(__file__).parents[1]
 PIPELINES = {
     "csp_lda": "defaults: [csp_ovr, _self_, {override /classifier@_global_.classifier: lda}]\n"
     "n_pairs: 3\ncovariance: oas\n",
@@ -68,41 +64,18 @@ def moabb_side(folder: Path, channels: list[str]) -> None:
     (folder / "moabb.json").write_text(json.dumps(scores))
 
 
-def run_process(arguments: list[str], folder: Path) -> tuple[float, float]:
-    """Seconds of wall time and of processor time, with ``folder`` as the process's home."""
-    ours = {name: value for name, value in os.environ.items() if not name.startswith(("MNE_", "MOABB_"))}
-    homes = dict.fromkeys(("HOME", "USERPROFILE", "_MNE_FAKE_HOME_DIR", "MNE_DATA", "XDG_CACHE_HOME"), str(folder))
-    settings = {"MOABB_DOWNLOAD_PROVIDER": "upstream", "BCIBENCH_OFFLINE": "1", "PYTHONPATH": str(ROOT)}
-    start, before = time.perf_counter(), os.times()
-    done = subprocess.run([sys.executable, *arguments], env=ours | homes | settings, cwd=folder, capture_output=True)
-    wall, after = time.perf_counter() - start, os.times()
-    if done.returncode:
-        sys.exit(done.stderr.decode(errors="replace"))
-    return wall, after.children_user + after.children_system - before.children_user - before.children_system
-
-
-def warm_up(folder: Path) -> None:
-    """Do what happens only once after installation, which is charged to neither side.
-
-    Matplotlib, which both sides load, lists the fonts in a new home, and Numba compiles our loops.
-    """
-    run_process(["-c", "import matplotlib.pyplot"], folder)
-    methods = ["feature=multiclass_csp,tangent_space", "classifier=lda", "validation=kfold", "dataset.n_subjects=1"]
-    run_process(["-m", "bcibench", "run", "-m", *methods, "jobs=1", "cache=null", "output=warm_up"], folder)
-
-
-def run_moabb(folder: Path) -> tuple[Scores, float, float]:
+def run_moabb(folder: Path) -> tuple[Scores, Cost]:
     from bcibench.core.channels import MONTAGE_2A
 
     for name in (f"S{subject:03}" for subject in SUBJECTS):
         shutil.copytree(
             RECORDINGS / "eegmmidb" / name, folder / "MNE-eegbci-data" / "files" / "eegmmidb" / "1.0.0" / name
         )
-    seconds = run_process(["-m", "benchmarks.against_moabb", *MONTAGE_2A], folder)
-    return json.loads((folder / "moabb.json").read_text()), *seconds
+    cost = run_python("-m", "benchmarks.against_moabb", *MONTAGE_2A, folder=folder)
+    return json.loads((folder / "moabb.json").read_text()), cost
 
 
-def run_ours(folder: Path, name: str, *overrides: str) -> tuple[Scores, float, float]:
+def run_ours(folder: Path, name: str, *overrides: str) -> tuple[Scores, Cost]:
     import pandas as pd
 
     (folder / "feature").mkdir(exist_ok=True)
@@ -110,9 +83,9 @@ def run_ours(folder: Path, name: str, *overrides: str) -> tuple[Scores, float, f
         (folder / "feature" / f"{option}.yaml").write_text(text)
     data = ["dataset=physionet_mi", f"dataset.root={RECORDINGS / 'eegmmidb'}", f"dataset.subjects={SUBJECTS}"]
     settings = ["dataset.classes=[left_hand,right_hand]", "jobs=1", "cache=null", f"output={name}"]
-    seconds = run_process(["-m", "bcibench", "run", "-m", "--config-dir", ".", *data, *settings, *overrides], folder)
+    cost = run_bcibench("run", "-m", "--config-dir", ".", *data, *settings, *overrides, folder=folder)
     means = pd.read_csv(folder / name / "scores.csv").groupby("method")[list(METRICS)].mean()
-    return means.to_dict(), *seconds
+    return means.to_dict(), cost
 
 
 def main() -> None:
@@ -122,12 +95,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         warm_up(folder)
-        theirs, their_wall, their_cpu = run_moabb(folder)
+        theirs, peer = run_moabb(folder)
         sweep = f"feature={','.join(PIPELINES)}", "validation=kfold,cross_subject"
-        ours, wall, cpu = run_ours(folder, "main", *sweep, "figures=false")
-        _, drawn_wall, drawn_cpu = run_ours(folder, "drawn", *sweep)
+        ours, plain = run_ours(folder, "main", *sweep, "figures=false")
+        _, drawn = run_ours(folder, "drawn", *sweep)
         recentred = "feature=tangent_logistic", "feature.recentre=true", "validation=cross_subject"
-        moved, *_ = run_ours(folder, "moved", *recentred, "figures=false")
+        moved, _ = run_ours(folder, "moved", *recentred, "figures=false")
     for metric, scores in theirs.items():
         for method, score in scores.items():
             verdict = "met" if abs(ours[metric][method] - score) <= 0.03 else "NOT met"
@@ -135,12 +108,8 @@ def main() -> None:
     for metric, scores in moved.items():
         before, (after,) = ours[metric]["tangent_logistic+cross_subject"], scores.values()
         print(f"re-centring across subjects, {metric}: {before:.3f} to {after:.3f} ({after - before:+.3f})")
-    times = {"wall time": (wall, drawn_wall, their_wall), "processor time": (cpu, drawn_cpu, their_cpu)}
-    for what, (plain, drawn, peer) in times.items():
-        # Windows does not count the processor time of children.
-        if plain:
-            remark = f"with the report's figures {drawn:.3g} s: {peer / drawn:.1f}×"
-            compare(what, ours=plain, peer="MOABB", theirs=peer, target=3, remark=remark)
+    remark = f"with the report's figures {drawn.seconds:.3g} s: {peer.seconds / drawn.seconds:.1f}×"
+    compare("processor time", ours=plain.seconds, peer="MOABB", theirs=peer.seconds, target=3, remark=remark)
 
 
 if __name__ == "__main__":

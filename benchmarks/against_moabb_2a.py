@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.against_moabb import forbid_network, run_process, warm_up
-from benchmarks.harness import compare
+from benchmarks.against_moabb import forbid_network
+from benchmarks.harness import Cost, compare, run_bcibench, run_python, warm_up
 
 N_SUBJECTS = 9
 RECORDINGS = Path("MNE-bnci-data", "~bci", "database", "001-2014")
@@ -86,12 +86,12 @@ def moabb_side(folder: Path) -> None:
     (folder / "moabb.json").write_text(json.dumps(accuracies))
 
 
-def run_moabb(folder: Path) -> tuple[Accuracies, float, float]:
-    seconds = run_process(["-m", "benchmarks.against_moabb_2a"], folder)
-    return json.loads((folder / "moabb.json").read_text()), *seconds
+def run_moabb(folder: Path) -> tuple[Accuracies, Cost]:
+    cost = run_python("-m", "benchmarks.against_moabb_2a", folder=folder)
+    return json.loads((folder / "moabb.json").read_text()), cost
 
 
-def run_ours(folder: Path) -> tuple[Accuracies, float, float]:
+def run_ours(folder: Path) -> tuple[Accuracies, Cost]:
     import pandas as pd
 
     (folder / "feature").mkdir()
@@ -100,8 +100,8 @@ def run_ours(folder: Path) -> tuple[Accuracies, float, float]:
     data = ["dataset=bci4_2a", f"dataset.root='{RECORDINGS.as_posix()}'"]
     sweep = [f"feature={','.join(PIPELINES)}", "validation=kfold,cross_subject"]
     settings = ["jobs=1", "cache=cache", "output=ours"]
-    seconds = run_process(["-m", "bcibench", "run", "-m", "--config-dir", ".", *data, *sweep, *settings], folder)
-    return pd.read_csv(folder / "ours" / "scores.csv").groupby("method")["accuracy"].mean().to_dict(), *seconds
+    cost = run_bcibench("run", "-m", "--config-dir", ".", *data, *sweep, *settings, folder=folder)
+    return pd.read_csv(folder / "ours" / "scores.csv").groupby("method")["accuracy"].mean().to_dict(), cost
 
 
 def main() -> None:
@@ -112,14 +112,12 @@ def main() -> None:
         folder = Path(name)
         write_recordings(folder / RECORDINGS)
         warm_up(folder)
-        theirs, their_wall, their_cpu = run_moabb(folder)
-        ours, wall, cpu = run_ours(folder)
+        theirs, peer = run_moabb(folder)
+        ours, cost = run_ours(folder)
     for method, accuracy in theirs.items():
         print(f"{method}, accuracy: {ours[method]:.3f}, MOABB {accuracy:.3f}")
-    compare("wall time", ours=wall, peer="MOABB", theirs=their_wall, target=6)
-    # Windows does not count the processor time of children.
-    if cpu:
-        compare("processor time", ours=cpu, peer="MOABB", theirs=their_cpu, target=6)
+    compare("wall time", ours=cost.wall_seconds, peer="MOABB", theirs=peer.wall_seconds, target=8)
+    compare("processor time", ours=cost.seconds, peer="MOABB", theirs=peer.seconds, target=8)
 
 
 if __name__ == "__main__":

@@ -4,17 +4,13 @@ This one is long, and its last run needs 8 GB of temporary disk space. For a sma
 ``python -m benchmarks.scale validation.repeats=1 dataset.n_runs=1``.
 """
 
-import subprocess
 import sys
 import tempfile
-import time
-from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-import psutil
+from benchmarks.harness import run_bcibench
 
 N_SUBJECTS = 9
 N_ROUNDS = 5
@@ -31,38 +27,11 @@ class Measured(NamedTuple):
         return f"{self.seconds:.1f} s, {self.gigabytes:.2f} GB"
 
 
-def peak_bytes(root: psutil.Popen, interval: float) -> int:
-    """Wait for the process. Libraries that its children share count once for each, so the sum errs high."""
-    peak, tree = 0, [root]
-    for tick in count():
-        if root.poll() is not None:
-            break
-        # Finding the children means reading every process, which would take time from the workers.
-        if tick % round(1 / interval) == 0:
-            with suppress(psutil.Error):
-                tree = [root, *root.children(recursive=True)]
-        peak = max(peak, sum(map(resident_bytes, tree)))
-        time.sleep(interval)
-    return peak
-
-
-def resident_bytes(process: psutil.Process) -> int:
-    with suppress(psutil.Error):
-        return process.memory_info().rss
-    return 0
-
-
-def measure(*overrides: str, cache: str, interval: float = 0.1) -> Measured:
-    """Time on the clock from start to report, and the peak of memory, sampled every ``interval`` seconds."""
-    with tempfile.TemporaryDirectory() as output:
-        command = [sys.executable, "-m", "bcibench", "run", *overrides, f"cache={cache}", f"output={output}"]
-        start = time.perf_counter()
-        with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
-            peak = peak_bytes(process, interval)
-        seconds = time.perf_counter() - start
-        if process.returncode:
-            raise SystemExit(f"This failed: {' '.join(command)}")
-        return Measured(seconds, peak / 1e9, Path(output, "predictions.csv").read_bytes())
+def measure(*overrides: str, cache: str) -> Measured:
+    """Time on the clock from start to report, and the peak of memory."""
+    with tempfile.TemporaryDirectory() as name:
+        cost = run_bcibench("run", *overrides, f"cache={cache}", "output=run", folder=Path(name))
+        return Measured(cost.wall_seconds, cost.gigabytes, Path(name, "run", "predictions.csv").read_bytes())
 
 
 def typical(runs: list[Measured]) -> Measured:

@@ -1,31 +1,38 @@
-"""How long the commands that do no work take to answer, including a run that has finished before."""
+"""Commands that do little work, against loading the libraries that a run needs.
 
-import statistics
-import subprocess
-import sys
+The small run has two subjects of 48 simulated trials. It uses the default number of workers, and draws its figures.
+"""
+
+import shutil
 import tempfile
-import time
+from pathlib import Path
+from statistics import median
 
-TARGET_SECONDS = 0.5
+from benchmarks.harness import limit, run_bcibench, run_python, warm_up
 
-
-def wall_seconds(*arguments: str) -> float:
-    """The median of seven starts. It is time on the clock, since that is what a user waits for."""
-    seconds = []
-    for _ in range(7):
-        start = time.perf_counter()
-        subprocess.run([sys.executable, *arguments], stdout=subprocess.DEVNULL, check=True)
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds)
+N_ROUNDS = 5
+"""The commands take turns, because a shared machine's speed drifts."""
+LIBRARIES = "import hydra, matplotlib.figure, numba, pandas, scipy.signal, sklearn.discriminant_analysis"
+SMALL_RUN = ("run", "classifier=lda", "dataset.n_subjects=2", "dataset.n_runs=1", "dataset.trials_per_run=24")
+COMMANDS = {
+    "--help": (["--help"], 0.25),
+    "list": (["list"], 0.25),
+    "a small run": (SMALL_RUN, 1.5),
+    "the same run with a warm cache": (SMALL_RUN, 0.6),
+}
+"""The arguments, and the longest time as a multiple of loading the libraries."""
 
 
 def main() -> None:
-    print(f"Python alone: {wall_seconds('-c', 'pass'):.2f} s")
-    for command in ("--help", "list"):
-        seconds = wall_seconds("-m", "bcibench", command)
-        verdict = "met" if seconds < TARGET_SECONDS else "NOT met"
-        print(f"bcibench {command}: {seconds:.2f} s (target under {TARGET_SECONDS:g} s, {verdict})")
-    with tempfile.TemporaryDirectory() as folder:
-        # Only the first of the seven starts does the work.
-        seconds = wall_seconds("-m", "bcibench", "run", "classifier=lda", f"cache={folder}/c", f"output={folder}/run")
-    print(f"bcibench run, repeated: {seconds:.2f} s")
+    loading, seconds = [], {name: [] for name in COMMANDS}
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        warm_up(folder)
+        for _ in range(N_ROUNDS):
+            shutil.rmtree(folder / "cache", ignore_errors=True)
+            loading.append(run_python("-c", LIBRARIES, folder=folder).seconds)
+            for name, (arguments, _) in COMMANDS.items():
+                seconds[name].append(run_bcibench(*arguments, folder=folder).seconds)
+    print(f"loading the libraries: {median(loading):.2f} s")
+    for name, (_, most) in COMMANDS.items():
+        limit(f"{name}, {median(seconds[name]):.2f} s", ratio=median(seconds[name]) / median(loading), most=most)
