@@ -1,6 +1,7 @@
 """Handing tasks to workers in batches, and again to another worker when one dies. A task's failure stops no other."""
 
 import math
+import signal
 import sys
 import threading
 import time
@@ -73,7 +74,7 @@ class Batch:
 def attempt(work: Work, index: int, task: Any, cache: Cache) -> TaskResult:
     """Carry out one task, and catch its error. Only ``RunFailed`` passes, since it ends the whole run."""
     try:
-        with one_thread(), collect_notes() as notes:
+        with _ctrl_c_never_lost(), one_thread(), collect_notes() as notes:
             value = work(task, cache)
     except RunFailed:
         raise
@@ -84,6 +85,28 @@ def attempt(work: Work, index: int, task: Any, cache: Cache) -> TaskResult:
     except (Exception, SystemExit) as error:
         return failure(index, error)
     return TaskResult(index, value, notes)
+
+
+@contextmanager
+def _ctrl_c_never_lost() -> Iterator[None]:
+    """A Ctrl-C in this block ends it with ``KeyboardInterrupt``, although Numba turns that into a ``SystemError``."""
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    if not is_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    heard = []
+
+    def interrupt(*_: object) -> None:
+        heard.append(True)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if heard:
+            raise KeyboardInterrupt
 
 
 def failure(index: int, error: BaseException) -> TaskResult:

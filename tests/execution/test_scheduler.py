@@ -76,6 +76,23 @@ def test_the_workers_start_while_a_slow_first_task_is_still_going_on(tmp_path, m
     assert {index for batch in pool.batches for index in batch} == {1, 2, 3, 4}
 
 
+@pytest.mark.parametrize("becomes", [None, SystemError])
+def test_ctrl_c_stops_the_tasks_although_a_library_swallows_it_or_makes_it_another_error(tmp_path, becomes):
+    def work(task, cache):
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt as interrupt:
+            if becomes:
+                raise becomes from interrupt
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            list(run_tasks(work, range(2), None, Cache(tmp_path), n_bytes=[0, 0]))
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
 def test_workers_are_spared_only_by_default_and_for_small_tasks():
     assert processes.Processes(None).can_be_spared(1e6)
     assert not processes.Processes(None).can_be_spared(1e9)
