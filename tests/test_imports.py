@@ -34,3 +34,13 @@ def test_a_command_loads_no_slow_library_that_it_does_not_use(arguments, unwante
     )
     shown = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, encoding="utf-8", check=True)
     assert shown.stdout.splitlines()[-1] == "set()"
+
+
+@pytest.mark.slow
+def test_xdawn_and_multiclass_csp_are_fitted_without_pyriemann_which_would_load_pytorch():
+    code = (
+        "import sys, numpy; from bcibench.features import MulticlassCsp, Xdawn; "
+        "X, y = numpy.random.default_rng(0).normal(size=(30, 4, 50)), numpy.arange(30) % 3; "
+        "Xdawn().fit(X, y), MulticlassCsp(n_filters=2).fit(X, y); sys.exit('pyriemann' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0

@@ -10,7 +10,18 @@ import numpy as np
 from bcibench.core.data import Array
 from bcibench.core.estimators import Feature, Kind
 from bcibench.core.parameters import Count
+from bcibench.numerics.blocks import blocks
 from bcibench.numerics.covariance import class_means, covariances, fix_signs, principal_axes, whitener
+
+
+def joint_covariance(X: Array) -> Array:
+    """The covariance of all trials joined along time. Few trials are joined at once, which spares a copy of X."""
+    n_trials, n_channels, n_times = X.shape
+    mean, total = X.mean(axis=(0, 2))[:, None], np.zeros((n_channels, n_channels))
+    for part in blocks(n_trials, n_channels * n_times):
+        centred = np.hstack(list(X[part])) - mean
+        total += centred @ centred.T
+    return total / (n_trials * n_times)
 
 
 def xdawn_filters(responses: Array, white: Array, *, n_filters: int) -> Array:
@@ -57,7 +68,7 @@ class Xdawn(Feature):
         self.n_filters = n_filters
 
     def fit_prepared(self, prepared: Array, y: Array) -> Self:
-        covariance = covariances(prepared.swapaxes(0, 1).reshape(prepared.shape[1], -1))
+        covariance = joint_covariance(prepared)
         white = whitener(covariance)
         filters = xdawn_filters(class_means(prepared, y), white, n_filters=self.n_filters)
         self.patterns_ = fix_signs(covariance @ filters)
