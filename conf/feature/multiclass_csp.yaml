@@ -1,4 +1,4 @@
-# Log variance after pyRiemann's CSP, which handles all classes together by joint diagonalisation.
+# Log variance after one CSP for all classes together, found by joint diagonalisation.
 title: Multiclass CSP
 _target_: bcibench.features.multiclass_csp.MulticlassCsp
 n_filters: 6
