@@ -40,7 +40,7 @@ def join_and_release(parts: list[Array]) -> Array:
     """Concatenate the arrays and empty the list. Each is freed once it is copied, so the data are never held twice."""
     if len(parts) == 1:
         return parts.pop()
-    joined = np.empty((sum(map(len, parts)), *parts[0].shape[1:]), parts[0].dtype)
+    joined = np.empty((sum(map(len, parts)), *parts[0].shape[1:]), np.result_type(*{part.dtype for part in parts}))
     stop = len(joined)
     while parts:
         start = stop - len(parts[-1])

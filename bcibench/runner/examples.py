@@ -253,10 +253,9 @@ class Examples:
         spans, align = self.split_fit.framing.spans, self.split_fit.align
         by_span: list[list[Array]] = [[] for _ in spans]
         for subject in self.split_fit.subjects:
-            for parts, frame in zip(
-                by_span, prepared_frames(subject, spans, steps, self.cache, align=align), strict=True
-            ):
-                parts.append(frame)
+            own = prepared_frames(subject, spans, steps, self.cache, align=align)
+            for parts in reversed(by_span):
+                parts.append(own.pop())
         frames = [join_and_release(parts) for parts in by_span]
         if self.split_fit.frames_as_trials:
             return {spans[0]: stack_frames(frames)}
