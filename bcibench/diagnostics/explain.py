@@ -42,6 +42,14 @@ class Explanation:
     def of_kind(self, kind: str) -> list[Part]:
         return [part for part in self.parts if part.kind == kind]
 
+    @property
+    def place(self) -> str:
+        """What the parts of the kind ``region`` are."""
+        name = self.of_kind("region")[0].name
+        if name in self.whole.ch_names:
+            return "channel"
+        return "region" if name in REGIONS else "channel group"
+
     def verdict(self, part: Part) -> str:
         if part.kind == "control":
             return control_verdict(part, self.whole.score)
@@ -73,8 +81,7 @@ class Explanation:
     def _uses(self) -> list[str]:
         if not self.whole.above_chance:
             return ["The method is not above chance on the whole signal, so its parts explain nothing."]
-        place = "region" if self.of_kind("region")[0].name in REGIONS else "channel"
-        sentences = []
+        place, sentences = self.place, []
         for kind, noun in (("region", place), ("band", "band"), ("time", "stretch of the trial")):
             fitted = [part for part in self.of_kind(kind) if not part.reason]
             above = sorted((part for part in fitted if part.above_chance), key=lambda part: -part.score)

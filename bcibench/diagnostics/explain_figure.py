@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy.spatial import KDTree
 
-from bcibench.diagnostics.parts import REGIONS, Part
+from bcibench.diagnostics.parts import Part
 from bcibench.report.page import write_picture
 from bcibench.report.parts import Picture
 from bcibench.report.plots import scalp
@@ -48,7 +48,7 @@ def draw(explanation: "Explanation") -> Figure:
     top = upper.subplots(1, 2, width_ratios=[1, 1.6]) if has_head else [upper.subplots()]
     places, (bands, times, controls) = top[-1], lower.subplots(1, 3, sharey=True, width_ratios=[1, 1.1, 1.2])
 
-    place = "Region" if regions[0].name in REGIONS else "Channel"
+    place = explanation.place.capitalize()
     titles = [f"{place}s alone and left out", "Bands (Hz)", "Time from the cue (s)", "Controls"]
     if has_head:
         _draw_head(top[0], regions, whole, 1 / len(explanation.record.classes))

@@ -36,6 +36,8 @@ REGIONS = {
 }
 """The letters of each region's electrodes in the 10-05 system."""
 MOST_SINGLE_CHANNELS = 6
+MOST_WITHOUT_GROUPS, N_GROUPS = 32, 16
+"""Leaving out each of many channels would take as many runs, each of which also grows with the channels."""
 LEAST_KNOWN = 0.75
 """The share of the names that must be positions. In a series such as C1 to C32, the first names only look like them."""
 BAND_EDGES = (4, 8, 13, 20, 30)
@@ -182,15 +184,20 @@ def position_of(ch_name: str) -> tuple[str, int]:
 
 
 def regions_of(ch_names: Sequence[str]) -> dict[str, list[str]]:
-    """The channels of each region. With few channels, unknown names or a single region, each channel is a region."""
+    """The channels of each region.
+
+    With few channels, unknown names or a single region, each channel is a region, or each group of consecutive ones.
+    """
     regions = {}
     for region, letters in REGIONS.items():
         if own := [name for name in ch_names if position_of(name)[0] in letters]:
             regions[region] = own
     n_known = sum(map(len, regions.values()))
-    if len(ch_names) <= MOST_SINGLE_CHANNELS or n_known < LEAST_KNOWN * len(ch_names) or len(regions) == 1:
+    if len(ch_names) > MOST_SINGLE_CHANNELS and n_known >= LEAST_KNOWN * len(ch_names) and len(regions) > 1:
+        return regions
+    if len(ch_names) <= MOST_WITHOUT_GROUPS:
         return {name: [name] for name in ch_names}
-    return regions
+    return {f"{group[0]} to {group[-1]}": group.tolist() for group in np.array_split(np.array(ch_names), N_GROUPS)}
 
 
 def bands_within(low: float, high: float) -> list[tuple[float, float]]:

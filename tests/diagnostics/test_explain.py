@@ -271,11 +271,14 @@ def test_a_control_matches_old_and_new_names_of_an_electrode(cheap, tmp_path):
     assert not controls(cheap, MethodMaker().request([*CHEAP[:2], *data]).methods[0])["muscles"].reason
 
 
-def test_regions_come_from_the_names_and_otherwise_each_channel_is_one():
+def test_regions_come_from_the_names_and_otherwise_from_single_channels_or_their_groups():
     names = ["Fpz", "AF7", "F8", "FCz", "CCP3h", "FT9", "T3", "P7", "POz", "Iz"]
     assert list(regions_of(names).values()) == [names[:2], ["F8"], names[3:5], names[5:7], ["P7"], names[8:]]
     series = [f"{letter}{number}" for letter in "ABC" for number in range(1, 33)]
-    assert list(regions_of(series)) == series
+    assert list(regions_of(series[:32])) == series[:32]
+    groups = regions_of(series)
+    assert (len(groups), next(iter(groups))) == (16, "A1 to A6")
+    assert [name for group in groups.values() for name in group] == series
 
 
 def test_bands_lie_within_the_band_of_the_method():
