@@ -42,7 +42,9 @@ def write_figure(explanation: "Explanation", folder: Path, name: str) -> None:
 def draw(explanation: "Explanation") -> Figure:
     whole, regions = explanation.whole, explanation.of_kind("region")
     label = f"{explanation.metric.replace('_', ' ')} (%)"
-    has_head = any(scalp.has_position(name) for part in regions if not part.reason for name in part.ch_names)
+    has_positions = any(scalp.has_position(name) for part in regions if not part.reason for name in part.ch_names)
+    # A group's channels may lie anywhere on the head.
+    has_head = has_positions and explanation.place != "channel group"
     figure = Figure(figsize=(7.2, 5.4), layout="constrained")
     upper, lower = figure.subfigures(2, 1, height_ratios=[1.1, 1], squeeze=False)[:, 0]
     top = upper.subplots(1, 2, width_ratios=[1, 1.6]) if has_head else [upper.subplots()]
